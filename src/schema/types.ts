@@ -1,0 +1,31 @@
+/** Questions about types that several consumers of the model ask. */
+import type { EnumType, Field, Type } from "./model.js";
+
+export function isByte(type: Type): boolean {
+  return type.kind === "integer" && !type.signed && type.bits === 8 && type.align === "byte";
+}
+
+export function isUnit(type: Type): boolean {
+  return type.kind === "tuple" && type.members.length === 0;
+}
+
+/** Whether a nested value of this type gets a scope and a size of its own. */
+export function isUnsized(type: Type): boolean {
+  if (type.kind === "struct" || type.kind === "enum") return type.size === "unsized";
+  return type.kind === "string" || type.kind === "box";
+}
+
+/** Whether null is a value of this type, so that an Option of it needs `{ some }`. */
+export function isNullable(type: Type): boolean {
+  return type.kind === "box" ? isNullable(type.inner) : type.kind === "option";
+}
+
+/** The fields that are part of the value, without the moved flags. */
+export function valueFields(fields: Field[]): Field[] {
+  return fields.filter((field) => !field.flag);
+}
+
+/** Whether the values are `{ tag, value }` rather than bare names. */
+export function carriesData(type: EnumType): boolean {
+  return type.variants.some((variant) => variant.fields.length > 0);
+}
