@@ -1,0 +1,76 @@
+/** UTF-8 without TextEncoder, which XS lacks, and without allocating unless a string is made. */
+
+/**
+ * How many positions of a string a code point takes. XS may index strings by code point where
+ * other engines use UTF-16.
+ */
+export function widthInString(code: number): number {
+  return code > 0xffff ? "\u{10000}".length : 1;
+}
+
+export function widthInUtf8(code: number): number {
+  return code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
+}
+
+export function isSurrogate(code: number): boolean {
+  return code >= 0xd800 && code < 0xe000;
+}
+
+/** The code point at `at`, or -1 if the bytes there are not the shortest UTF-8 of one. */
+export function codePointAt(bytes: Uint8Array, at: number, end: number): number {
+  const lead = bytes[at];
+  if (lead < 0x80) return lead;
+  const width = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+  if (lead < 0xc2 || lead > 0xf4 || at + width > end) return -1;
+  let code = lead & (0x7f >> width);
+  for (let index = 1; index < width; index++) {
+    if ((bytes[at + index] & 0xc0) !== 0x80) return -1;
+    code = (code << 6) | (bytes[at + index] & 0x3f);
+  }
+  return widthInUtf8(code) !== width || code > 0x10ffff || isSurrogate(code) ? -1 : code;
+}
+
+export function isUtf8(bytes: Uint8Array, at: number, end: number): boolean {
+  while (at < end) {
+    const code = codePointAt(bytes, at, end);
+    if (code < 0) return false;
+    at += widthInUtf8(code);
+  }
+  return true;
+}
+
+export function equalsUtf8(text: string, bytes: Uint8Array, at: number, end: number): boolean {
+  let index = 0;
+  while (at < end) {
+    const code = codePointAt(bytes, at, end);
+    if (code !== text.codePointAt(index)) return false;
+    at += widthInUtf8(code);
+    index += widthInString(code);
+  }
+  return index === text.length;
+}
+
+export function decodeUtf8(bytes: Uint8Array, at: number, end: number): string {
+  let text = "";
+  // XS copies a string to append to it, so short runs are gathered first.
+  while (at < end) {
+    let run = "";
+    for (let count = 0; count < 16 && at < end; count++) {
+      const code = codePointAt(bytes, at, end);
+      run += String.fromCodePoint(code);
+      at += widthInUtf8(code);
+    }
+    text += run;
+  }
+  return text;
+}
+
+/** Writes one code point. The caller has made room for `widthInUtf8(code)` bytes. */
+export function putCodePoint(bytes: Uint8Array, at: number, code: number): void {
+  const width = widthInUtf8(code);
+  for (let index = width - 1; index > 0; index--) {
+    bytes[at + index] = 0x80 | (code & 0x3f);
+    code >>= 6;
+  }
+  bytes[at] = width === 1 ? code : (0xf00 >> width) | code;
+}

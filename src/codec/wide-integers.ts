@@ -1,0 +1,47 @@
+import { Head, type WideIntegers } from "./program.js";
+
+/** Where bit `index` of a number, counted from the lowest, lies in the buffer. */
+function positionOf(front: number, head: number, index: number): number {
+  if (head & Head.ByteAligned) return front + (index ^ 7);
+  return front + (head >> Head.ParameterShift) - 1 - index;
+}
+
+function wrap(head: number, value: bigint): bigint {
+  const bits = head >> Head.ParameterShift;
+  const unsigned = value < 0n ? value + (1n << BigInt(bits)) : value;
+  const low = unsigned & ((1n << BigInt(bits)) - 1n);
+  return head & Head.Signed && low >> BigInt(bits - 1) ? low - (1n << BigInt(bits)) : low;
+}
+
+/** Works 16 bits at a time, because every BigInt operation allocates. */
+export const wideIntegers: WideIntegers = {
+  read(bytes, front, head) {
+    let value = 0n;
+    let part = 0;
+    for (let index = (head >> Head.ParameterShift) - 1; index >= 0; index--) {
+      const at = positionOf(front, head, index);
+      part = (part << 1) | ((bytes[at >> 3] >> (7 - (at & 7))) & 1);
+      if (index & 15) continue;
+      value = (value << 16n) | BigInt(part);
+      part = 0;
+    }
+    return wrap(head, value);
+  },
+
+  write(bytes, front, head, value) {
+    if (Number.isSafeInteger(value)) value = BigInt(value as number);
+    if (typeof value !== "bigint" || wrap(head, value) !== value) return false;
+    let rest = wrap(head & ~Head.Signed, value);
+    let part = 0;
+    for (let index = 0; index < head >> Head.ParameterShift; index++) {
+      if (!(index & 15)) {
+        part = Number(rest & 0xffffn);
+        rest >>= 16n;
+      }
+      const at = positionOf(front, head, index);
+      const mask = 0x80 >> (at & 7);
+      bytes[at >> 3] = (part >> (index & 15)) & 1 ? bytes[at >> 3] | mask : bytes[at >> 3] & ~mask;
+    }
+    return true;
+  },
+};
