@@ -1,0 +1,56 @@
+/**
+ * All output of the commands. Results go to stdout and diagnostics to stderr. Any text may have
+ * come from a device or a schema, so every part is escaped here and colour is added afterwards.
+ */
+import { styleText } from "node:util";
+
+type Style = "bold" | "dim" | "red" | "green" | "yellow" | "cyan";
+
+export type Part = string | { style: Style; text: string };
+
+/** Control characters but for tab and newline, and those that reorder or break a line. */
+const UNPRINTABLE = /(?![\t\n])[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu;
+
+/** The escapes are JSON's, so that escaped JSON keeps its value. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (char) => {
+    return `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  });
+}
+
+/** For a name or other text that must not pass for several lines of ours. */
+export function oneLine(text: string): string {
+  return text.replaceAll("\n", "\\n");
+}
+
+export function styled(style: Style, text: string): Part {
+  return { style, text };
+}
+
+function writeLine(stream: NodeJS.WriteStream, parts: Part[]): boolean {
+  const hasColors = stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+  const texts = parts.map((part) => {
+    if (typeof part === "string") return printable(part);
+    const text = printable(part.text);
+    return hasColors ? styleText(part.style, text, { validateStream: false }) : text;
+  });
+  return stream.write(`${texts.join("")}\n`);
+}
+
+/** Writes a line of results. Returns false if the caller should wait for stdout's "drain". */
+export function print(...parts: Part[]): boolean {
+  return writeLine(process.stdout, parts);
+}
+
+/** Writes a line of diagnostics. */
+export function report(...parts: Part[]): void {
+  writeLine(process.stderr, parts);
+}
+
+export function warn(message: string): void {
+  report(styled("yellow", "warning: "), message);
+}
+
+export function complain(message: string): void {
+  report(styled("red", "error: "), message);
+}
