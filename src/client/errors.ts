@@ -1,0 +1,59 @@
+/** What went wrong. docs/client.md explains each code; new ones may be added. */
+export type ErrorCode =
+  // Connecting
+  | "bad-address"
+  | "port-missing"
+  | "port-busy"
+  | "port-denied"
+  | "port-failed"
+  | "no-answer"
+  | "incompatible"
+  | "no-introspection"
+  // The connection
+  | "disconnected"
+  | "reset"
+  | "closed"
+  // Refused by the client
+  | "bad-value"
+  | "too-large"
+  | "resource-missing"
+  | "resource-changed"
+  // Given up
+  | "timeout"
+  | "aborted"
+  | "overflow"
+  // Answered by the device
+  | "busy"
+  | "cancelled"
+  | "handler-failed"
+  | "bad-index"
+  | "bad-request"
+  | "unsupported"
+  | "bad-reply";
+
+export class DeviceError extends Error {
+  override readonly name = "DeviceError";
+  readonly code: ErrorCode;
+  /** False only if it is certain that the handler did not run, so that trying again is safe. */
+  readonly mayHaveRun: boolean;
+
+  constructor(
+    code: ErrorCode,
+    message: string,
+    options: { mayHaveRun?: boolean; cause?: unknown } = {},
+  ) {
+    super(message, options.cause === undefined ? undefined : { cause: options.cause });
+    this.code = code;
+    this.mayHaveRun = options.mayHaveRun ?? false;
+  }
+}
+
+/** A device's text for use in a message: short, and with nothing that a terminal would obey. */
+export function printable(text: string, limit = 500): string {
+  const short = text.length > limit ? `${text.slice(0, limit)}…` : text;
+  return short.replace(/(?!\t)[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, "\ufffd");
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

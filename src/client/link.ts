@@ -1,0 +1,59 @@
+/** What the client needs of a way to a device: whole messages, once and in order. */
+import type { DeviceError } from "./errors.js";
+import type { ConnectOptions, Counters } from "./types.js";
+
+export interface ApiName {
+  readonly name: string;
+  readonly version: readonly [major: number, minor: number, patch: number];
+}
+
+/** WireWeaver's DeviceInfo, and the layout hash that only our devices have. */
+export interface Identity extends ApiName {
+  readonly layoutHash?: Uint8Array;
+  /** Empty if the device has no introspection. */
+  readonly signature: Uint8Array;
+  readonly maxMessage: number;
+}
+
+/** What a link is given when it opens. It reports nothing but logs until `open` has resolved. */
+export interface LinkContext {
+  /** The API to name in LinkSetup; absent for a generic host. */
+  readonly api: ApiName | undefined;
+  readonly options: ConnectOptions;
+  /** Gives up opening. The session aborts it after `connectTimeout`, with a DeviceError as reason. */
+  readonly signal: AbortSignal;
+  /** The link adds to those of bytes and frames, and to `messagesDropped`. */
+  readonly counters: { -readonly [Name in keyof Counters]: number };
+  /** One Event. The session keeps the bytes. */
+  onMessage(message: Uint8Array): void;
+  onLog(line: string): void;
+  /** There is room again after `send` returned false. */
+  onDrain(): void;
+  /** The link has ended, other than by `close`: "reset" or "disconnected". */
+  onClose(reason: DeviceError): void;
+}
+
+/** One connection. */
+export interface Link {
+  /** What the handshake told. If it has no layout hash, the session asks the peer to identify. */
+  readonly identity: Identity | undefined;
+  /** Takes one Request, always. False asks the sender to wait for `onDrain`. */
+  send(message: Uint8Array): boolean;
+  /**
+   * Cancels a request ahead of those that wait; returns a function to call once it is answered.
+   * Without this, the session sends the cancel request.
+   */
+  cancel?(seq: number): () => void;
+  /** Never rejects, and may be called after `onClose`. */
+  close(): Promise<void>;
+}
+
+/** Makes one connection after another to the same device. */
+export interface LinkFactory {
+  /** Names the device in messages. */
+  readonly address: string;
+  /** Rejects with a DeviceError. */
+  open(context: LinkContext): Promise<Link>;
+  /** Frees what outlasts a connection, such as an open port. */
+  close?(): Promise<void>;
+}

@@ -1,0 +1,256 @@
+/** The types of `connect` and `device.api`. Generated typings are made of these. */
+import type { DeviceError } from "./errors.js";
+
+export type Result<Value, Failure> = { ok: true; value: Value } | { ok: false; error: Failure };
+export type Rate = { tag: "NoLimit" } | { tag: "MaxBitrate" | "MaxRate"; value: number };
+export type Sideband = { tag: "FrameSync" } | { tag: "SizeHint" | "User"; value: number };
+
+export interface CallOptions {
+  /** In milliseconds; `Infinity` for none. The default is that of the connection. */
+  timeout?: number;
+  signal?: AbortSignal;
+}
+
+/** `Value` is `void` for a method that returns nothing. */
+export type Method<Parameters extends unknown[], Value> = (
+  ...args: [...Parameters, options?: CallOptions]
+) => Promise<Value>;
+
+export interface SubscribeOptions extends CallOptions {
+  /** Ends the subscription, and its iteration, without an error. */
+  signal?: AbortSignal;
+  /** The most updates or items a second, or a limit in WireWeaver's terms. */
+  rate?: number | Rate;
+}
+
+/** Leaving a `for await` loop closes it. */
+export interface Subscription<Value> extends AsyncIterableIterator<Value> {
+  setRate(rate: number | Rate, options?: CallOptions): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface Constant<Value> {
+  get(options?: CallOptions): Promise<Value>;
+}
+
+/** Iterating gives the current value and then each change; a slow reader gets the newest. */
+export interface ReadOnlyProperty<Value> extends Constant<Value>, AsyncIterable<Value> {
+  subscribe(options?: SubscribeOptions): Promise<Subscription<Value>>;
+}
+
+/** With a `Failure`, the result says whether the device took the value. */
+export interface WriteOnlyProperty<Value, Failure = never> {
+  set(
+    value: Value,
+    options?: CallOptions,
+  ): Promise<[Failure] extends [never] ? void : Result<[], Failure>>;
+}
+
+export interface Property<Value, Failure = never>
+  extends ReadOnlyProperty<Value>, WriteOnlyProperty<Value, Failure> {}
+
+/** Items that a reader did not get. How many a broken connection cost is not known. */
+export type Loss = { cause: "overflow"; count: number } | { cause: "disconnect" };
+
+export interface StreamOptions extends SubscribeOptions {
+  /** How many items may wait for the reader. The default is 4096. */
+  queue?: number;
+  /**
+   * Called where items are missing, before the next one is read. With it, a full queue drops its
+   * oldest item; without it, a full queue ends the iteration with the error "overflow".
+   */
+  onLoss?(loss: Loss): void;
+  /** Called in order with the items. */
+  onSideband?(event: Sideband): void;
+}
+
+export interface StreamSubscription<Value> extends Subscription<Value> {
+  /** How many times items have gone missing so far, for either cause. */
+  readonly gaps: number;
+}
+
+export interface Channel {
+  /** Resolves with the handler's answer, if it has one. */
+  sideband(command: Sideband, options?: CallOptions): Promise<Sideband | undefined>;
+}
+
+/** Iterating opens the stream, and ends when the device closes it. */
+export interface Stream<Value> extends Channel, AsyncIterable<Value> {
+  open(options?: StreamOptions): Promise<StreamSubscription<Value>>;
+}
+
+export interface Sink<Value> extends Channel {
+  /** Resolves when the link has taken the item. Rejects if an earlier item failed or was lost. */
+  write(value: Value, options?: CallOptions): Promise<void>;
+  /** Resolves when the device has handled every item written so far. */
+  flush(options?: CallOptions): Promise<void>;
+  /** Tells the handler that items will follow. Writing does not need it. */
+  open(options?: StreamOptions): Promise<void>;
+  /** Flushes, and tells the handler that no more will follow. */
+  close(options?: CallOptions): Promise<void>;
+}
+
+/** A list, or a range that excludes its end. */
+export type Indices = readonly number[] | { readonly start: number; readonly end: number };
+
+/** One outcome for each element, in order. */
+export type Outcomes<Value> = Promise<({ index: number } & Result<Value, DeviceError>)[]>;
+
+type EachMethod<Args extends unknown[], Value> = ((...args: Args) => Outcomes<Value>) & {
+  /** Calls each element with arguments of its own. */
+  callEach(args: readonly Args[], options?: CallOptions): Outcomes<Value>;
+};
+
+type EachGet<Element> =
+  Element extends Constant<infer Value> ? { get(options?: CallOptions): Outcomes<Value> } : unknown;
+
+type EachSet<Element> = Element extends { set(value: infer Value): Promise<infer Verdict> }
+  ? {
+      set(value: Value, options?: CallOptions): Outcomes<Verdict>;
+      setEach(values: readonly Value[], options?: CallOptions): Outcomes<Verdict>;
+    }
+  : unknown;
+
+type EachLeaf<Element> = Element extends (...args: infer Args) => Promise<infer Value>
+  ? EachMethod<Args, Value>
+  : Element extends Sink<infer Value>
+    ? {
+        write(value: Value, options?: CallOptions): Outcomes<void>;
+        writeEach(values: readonly Value[], options?: CallOptions): Outcomes<void>;
+      }
+    : EachGet<Element> & EachSet<Element>;
+
+/** Tells a leaf from a trait that happens to have a method named `get`. Only for the compiler. */
+type Leaf = Constant<unknown> | WriteOnlyProperty<never, unknown> | Channel;
+
+/** The operations of an element, applied to many elements with one request. */
+export type Each<Element> = EachLeaf<Element> &
+  (Element extends Leaf ? unknown : { readonly [Key in keyof Element]: EachLeaf<Element[Key]> });
+
+/** An array of resources of any kind. An element of an array of traits is an object of resources. */
+export interface ResourceArray<Element> {
+  readonly [index: number]: Element;
+  /** The indices that exist now. */
+  indices(options?: CallOptions): Promise<number[]>;
+  /** Without `indices`, all that exist. */
+  each(indices?: Indices): Each<Element>;
+}
+
+/** The values of a trait's own readable properties and constants. */
+export type Snapshot<Trait> = {
+  [
+    Key in keyof Trait as Trait[Key] extends Constant<unknown> ? Key : never
+  ]: Trait[Key] extends Constant<infer Value> ? Value : never;
+};
+
+/** Values for some of a trait's own writable properties. */
+export type Settings<Trait> = {
+  [Key in keyof Trait]?: Trait[Key] extends { set(value: infer Value): unknown } ? Value : never;
+};
+
+/** A resource of an API that is known only at run time. */
+export type UntypedResource = Method<unknown[], unknown> &
+  Property<unknown, unknown> &
+  Stream<unknown> &
+  Sink<unknown> &
+  UntypedApi & {
+    indices(options?: CallOptions): Promise<number[]>;
+    each(indices?: Indices): UntypedResource;
+  };
+
+export interface UntypedApi {
+  readonly [name: string]: UntypedResource;
+}
+
+/** What `connect` needs to know of a generated definition's type. */
+export interface Typed<Api> {
+  readonly types?: { client: Api };
+}
+
+export interface DeviceInfo {
+  /** The name and version of the device's API; empty where a peer does not say. */
+  readonly name: string;
+  readonly version: string;
+  /** The length of the longest request that it takes, in bytes. */
+  readonly maxMessage: number;
+}
+
+/** Totals since `connect`. A link that has no frames counts messages. */
+export interface Counters {
+  readonly connections: number;
+  readonly bytesSent: number;
+  readonly bytesReceived: number;
+  readonly framesSent: number;
+  readonly framesReceived: number;
+  readonly framesResent: number;
+  readonly framesDamaged: number;
+  /** Messages that were too long or were not events. */
+  readonly messagesDropped: number;
+}
+
+export interface DeviceEvents {
+  /** A line that the device printed between frames, without control characters. */
+  log(line: string): void;
+  disconnect(reason: DeviceError): void;
+  reconnect(): void;
+  /** The end, by `close()` or because reconnecting is off or impossible. */
+  close(reason: DeviceError): void;
+}
+
+export interface Mounted<Api> {
+  /** As in `gpio[2]`; empty for the root. */
+  readonly path: string;
+  readonly api: Api;
+}
+
+export interface Device<Api = UntypedApi> {
+  readonly api: Api;
+  readonly info: DeviceInfo;
+  readonly connected: boolean;
+  readonly counters: Counters;
+  /** Returns a function that removes the listener. */
+  on<Name extends keyof DeviceEvents>(event: Name, listener: DeviceEvents[Name]): () => void;
+  /** Reads all of a trait's own properties with one request. */
+  get<Trait extends object>(trait: Trait, options?: CallOptions): Promise<Snapshot<Trait>>;
+  /** Writes several of a trait's own properties with one request. */
+  set<Trait extends object>(
+    trait: Trait,
+    values: Settings<Trait>,
+    options?: CallOptions,
+  ): Promise<{ [Key in keyof Trait]?: Result<unknown, DeviceError> }>;
+  /** The first place where the device has this trait. */
+  trait<Trait>(definition: Typed<Trait>, options?: CallOptions): Promise<Trait>;
+  /** Every place where it has this trait. */
+  traits<Trait>(definition: Typed<Trait>, options?: CallOptions): Promise<Mounted<Trait>[]>;
+  close(): Promise<void>;
+}
+
+export interface TraceRecord {
+  readonly direction: "sent" | "received";
+  /** A frame is as on the wire, a message is one Request or Event, and noise is neither. */
+  readonly kind: "frame" | "message" | "noise";
+  readonly bytes: Uint8Array;
+  /** Of a frame, what its header says. */
+  readonly summary?: string;
+}
+
+export interface ConnectOptions {
+  /** The default for each call, in milliseconds: 15,000 unless given. */
+  timeout?: number;
+  /** How long to wait for the device's first answer: 5,000 ms unless given. */
+  connectTimeout?: number;
+  /** How long a device may say nothing before it counts as lost: 10,000 ms unless given. */
+  silenceLimit?: number;
+  /** Whether to connect again after a reset or a loss. On by default. */
+  reconnect?: boolean;
+  /** Gives up connecting. */
+  signal?: AbortSignal;
+  /** Of a serial port: 115,200 unless given. */
+  baud?: number;
+  /** The levels of a serial port's control lines, true for asserted. */
+  dtr?: boolean;
+  rts?: boolean;
+  /** As the event "log", but from the moment that the port opens. */
+  onLog?(line: string): void;
+  onTrace?(record: TraceRecord): void;
+}
