@@ -1,0 +1,59 @@
+// Runs an app on XS inside firmware of your own: start it, feed it bytes, run it, take its output.
+#ifndef WWX_HOST_H
+#define WWX_HOST_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct {
+  const uint8_t *image; // The app's bytecode. It runs in place, so it may lie in flash.
+  uint8_t *receive_buffer;
+  uint8_t *transmit_buffer;
+  uint32_t buffer_size; // Of each of the two.
+  uint32_t slots;       // XS's heap of objects and properties, at first and per step of growth.
+  uint32_t more_slots;
+  uint32_t chunk_bytes; // XS's heap of strings, arrays and buffers, likewise.
+  uint32_t more_chunk_bytes;
+  uint32_t stack_slots;
+  char *c_stack_limit; // XS aborts rather than let the C stack grow below this address.
+} wwx_host_options;
+
+#define WWX_HOST_FOREVER (-1)
+
+// Creates the machine and runs the app's top level.
+void wwx_host_start(const wwx_host_options *options);
+
+// Runs the callbacks that are due. Returns the milliseconds until the next timer, or
+// WWX_HOST_FOREVER. Call it again by then, and whenever wwx_host_has_work says so.
+int32_t wwx_host_run(void);
+
+// Whether bytes that were fed or taken have made a callback due.
+bool wwx_host_has_work(void);
+
+// Hands over received bytes and returns how many fitted. One interrupt handler may call it.
+size_t wwx_host_feed(const uint8_t *bytes, size_t length);
+
+// Fetches up to `capacity` bytes to send and returns their number. One interrupt handler may call it.
+size_t wwx_host_take(uint8_t *bytes, size_t capacity);
+
+// The firmware supplies the rest.
+
+uint32_t wwx_board_milliseconds(void);
+
+// Blocks, for Timer.delay.
+void wwx_board_delay(uint32_t milliseconds);
+
+// The app has opened the serial port.
+void wwx_board_open_serial(uint32_t baud);
+
+// Receives what the app traces, and the reason for an abort.
+void wwx_board_log(const char *text);
+
+// Ends or resets the device after an unhandled exception or when memory is full.
+void wwx_board_abort(void) __attribute__((noreturn));
+
+// Memory for XS's heaps and its stack, aligned to 8 bytes and never freed. NULL if there is none.
+void *wwx_board_allocate(size_t size);
+
+#endif

@@ -1,0 +1,134 @@
+// The cable. Bytes cross it as fast as the app takes them, and wait in the operating system
+// meanwhile. They are lost only when a UART at the app's baud rate would have overrun its FIFO.
+#include "wwx_posix.h"
+
+#include <fcntl.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "wwx_endpoint.h"
+
+#define BITS_PER_BYTE 10
+#define INHERITED "WWX_INHERITED_LINE"
+// A UART sends whether or not anybody reads. A client gets this long before it misses something.
+#define CLIENT_PATIENCE_SECONDS 2.0
+
+static int listener = -1, peer = -1;
+static double fifo_bytes, bytes_per_second = 11520;
+
+// How many waiting bytes a real line would have delivered by now. Negative when we are ahead.
+static double bytes_due;
+static double counted_until;
+
+static uint8_t outgoing[4096];
+static size_t outgoing_length;
+static double last_sent_at, silent_until;
+
+static void drop_peer(void) {
+  if (listener < 0)
+    return;
+  close(peer);
+  peer = -1;
+}
+
+// There is one cable, so the latest client takes it over.
+static void accept_peer(void) {
+  int client = listener < 0 ? -1 : accept(listener, NULL, NULL);
+  if (client < 0)
+    return;
+  if (peer >= 0)
+    drop_peer();
+  wwx_endpoint_prepare(client);
+  peer = client;
+}
+
+static void receive(void) {
+  double now = wwx_clock_busy_seconds();
+  bytes_due += (now - counted_until) * bytes_per_second;
+  counted_until = now;
+  for (;;) {
+    uint8_t bytes[4096];
+    double wanted = fmax((double)wwx_uart_receive_room(), floor(bytes_due));
+    if (wanted < 1)
+      return;
+    ssize_t count = peer < 0 ? -1 : read(peer, bytes, (size_t)fmin(wanted, sizeof bytes));
+    if (count <= 0) {
+      if (peer >= 0 && (count == 0 || (errno != EAGAIN && errno != EINTR)))
+        drop_peer();
+      bytes_due = fmin(bytes_due, 0);
+      return;
+    }
+    bytes_due = fmax(bytes_due - (double)count, -fifo_bytes);
+    wwx_host_feed(bytes, (size_t)count);
+    if (!wwx_uart_is_open())
+      return;
+  }
+}
+
+static void transmit(void) {
+  double now = wwx_clock_seconds();
+  if (now < silent_until)
+    return;
+  if (outgoing_length == 0)
+    outgoing_length = wwx_host_take(outgoing, sizeof outgoing);
+  if (outgoing_length == 0)
+    return;
+  ssize_t count = peer < 0 ? -1 : write(peer, outgoing, outgoing_length);
+  if (count > 0) {
+    outgoing_length -= (size_t)count;
+    memmove(outgoing, outgoing + count, outgoing_length);
+    last_sent_at = now;
+  } else if (peer < 0 || errno != EAGAIN || now > last_sent_at + CLIENT_PATIENCE_SECONDS) {
+    silent_until = now + (double)outgoing_length / bytes_per_second;
+    outgoing_length = 0;
+  }
+}
+
+void wwx_line_open(const char *host, const char *port, uint32_t fifo_size) {
+  fifo_bytes = fifo_size;
+  wwx_uart_before_read = receive;
+  const char *inherited = getenv(INHERITED);
+  if (inherited && sscanf(inherited, "%d %d", &listener, &peer) == 2)
+    return;
+  if (port)
+    listener = wwx_endpoint_listen(host, port);
+  else
+    peer = wwx_endpoint_open_terminal();
+}
+
+void wwx_line_keep_for_restart(void) {
+  char text[32];
+  snprintf(text, sizeof text, "%d %d", listener, peer);
+  setenv(INHERITED, text, 1);
+  if (peer >= 0)
+    fcntl(peer, F_SETFD, 0);
+}
+
+void wwx_board_open_serial(uint32_t baud) {
+  bytes_per_second = (double)baud / BITS_PER_BYTE;
+  bytes_due = 0;
+  counted_until = wwx_clock_busy_seconds();
+}
+
+void wwx_line_transfer(void) {
+  accept_peer();
+  transmit();
+  receive();
+}
+
+int wwx_line_watch(struct pollfd *entries) {
+  bool is_full = wwx_uart_is_open() && wwx_uart_receive_room() == 0;
+  short events = (short)((is_full ? 0 : POLLIN) | (outgoing_length > 0 ? POLLOUT : 0));
+  entries[0] = (struct pollfd){listener, POLLIN, 0};
+  entries[1] = (struct pollfd){events ? peer : -1, events, 0};
+  if (is_full || outgoing_length > 0)
+    return 5;
+  if (wwx_uart_transmit_length() > 0)
+    return (int)ceil(fmax(0, silent_until - wwx_clock_seconds()) * 1e3);
+  return WWX_HOST_FOREVER;
+}
+
+void wwx_line_waited(double seconds) {
+  if (wwx_uart_receive_room() == 0)
+    bytes_due += seconds * bytes_per_second;
+}

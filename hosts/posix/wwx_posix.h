@@ -1,0 +1,34 @@
+// The parts of the simulator's process.
+#ifndef WWX_POSIX_H
+#define WWX_POSIX_H
+
+#include <poll.h>
+
+#include "wwx_internal.h"
+
+#define WWX_MAX_SOCKETS 16
+
+// wwx_compile.c: a script's text becomes an image. Reports errors on stderr and returns NULL.
+uint8_t *wwx_compile(const char *source, size_t length, size_t *image_size);
+
+// wwx_clock.c
+double wwx_clock_seconds(void);
+// Time that the app has spent running or blocking. Load on the computer does not add to it.
+double wwx_clock_busy_seconds(void);
+
+// wwx_line.c: the cable between the UART's queues and a pseudo-terminal or a TCP client.
+void wwx_line_open(const char *host, const char *port, uint32_t fifo_size);
+void wwx_line_keep_for_restart(void);
+void wwx_line_transfer(void);
+// Fills in two entries and returns the milliseconds until the line needs attention regardless.
+int wwx_line_watch(struct pollfd *entries);
+void wwx_line_waited(double seconds);
+
+// wwx_sockets.c
+int wwx_sockets_watch(struct pollfd *entries);
+void wwx_sockets_run(const struct pollfd *entries, int count);
+
+// wwx_files.c
+extern const char *wwx_state_folder;
+
+#endif

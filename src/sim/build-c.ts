@@ -1,0 +1,126 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { writeFile } from "node:fs/promises";
+import { availableParallelism } from "node:os";
+import { basename, join } from "node:path";
+import { cached } from "./cache.js";
+import { nativesIn, nativeTable } from "./natives.js";
+import { ownPath, runTool, showProgress } from "./tools.js";
+import { XS_VERSION, xsSources } from "./xs-sources.js";
+
+export interface Toolchain {
+  /** What it builds for, as shown to the user. */
+  title: string;
+  compiler: string;
+  /** For compiling and linking alike. */
+  flags: readonly string[];
+}
+
+const COMMON = ownPath("hosts/common");
+const UNUSED_XS_FILES = ["xsSnapshot.c", "xsLockdown.c", "xsProfile.c"];
+const OWN_FLAGS = ["-std=gnu99", "-Wall", "-Wextra"];
+
+const versions = new Map<string, Promise<string>>();
+
+/** Rejects with a `MissingToolError` if there is no such compiler. */
+export function compilerVersion({ compiler }: Toolchain): Promise<string> {
+  const version = versions.get(compiler) ?? runTool(compiler, ["--version"]);
+  versions.set(compiler, version);
+  return version;
+}
+
+function filesIn(folder: string, pattern: RegExp): string[] {
+  const names = existsSync(folder) ? readdirSync(folder).sort() : [];
+  return names.filter((name) => pattern.test(name)).map((name) => join(folder, name));
+}
+
+function contents(files: readonly string[]): string[] {
+  return files.map((file) => `${basename(file)}\n${readFileSync(file, "latin1")}`);
+}
+
+async function inParallel<T>(
+  items: readonly T[],
+  work: (item: T) => Promise<unknown>,
+): Promise<void> {
+  const queue = [...items];
+  const workers = Array.from({ length: availableParallelism() }, async () => {
+    for (let item = queue.shift(); item !== undefined; item = queue.shift()) await work(item);
+  });
+  // All must have ended before the caller removes the folder that they write to.
+  await Promise.allSettled(workers);
+  await Promise.all(workers);
+}
+
+function flagsWithXs({ flags }: Toolchain, sources: string): string[] {
+  return [
+    ...flags,
+    ...["-O2", "-g", "-fno-strict-aliasing", "-ffunction-sections", "-fdata-sections"],
+    ...["-DINCLUDE_XSPLATFORM", '-DXSPLATFORM="wwx_platform.h"', "-include", "wwx_counted.h"],
+    ...["sources", "includes", "platforms"].flatMap((name) => [
+      "-isystem",
+      join(sources, "xs", name),
+    ]),
+  ];
+}
+
+async function buildXs(toolchain: Toolchain, sources: string): Promise<string> {
+  const flags = [...flagsWithXs(toolchain, sources), "-g0", "-w"];
+  const headers = contents(filesIn(COMMON, /^wwx_(platform|counted)\.h$/));
+  return cached("xs", [await compilerVersion(toolchain), flags, headers], async (folder) => {
+    showProgress(`Building XS ${XS_VERSION} for ${toolchain.title}, once only...`);
+    const files = filesIn(join(sources, "xs/sources"), /\.c$/)
+      .filter((file) => !UNUSED_XS_FILES.includes(basename(file)))
+      .sort((a, b) => Number(b.endsWith("xsRun.c")) - Number(a.endsWith("xsRun.c")));
+    await inParallel(files, (file) => {
+      // This makes the collector report to hosts/common/wwx_heap.c, and changes nothing else.
+      const hook = file.endsWith("xsMemory.c") ? ["-DmxProfile"] : [];
+      return runTool(toolchain.compiler, [...flags, ...hook, "-I", COMMON, "-c", file], folder);
+    });
+  });
+}
+
+export interface Program {
+  /** Folders of C, each compiled and cached by itself. `hosts/common` is always among them. */
+  folders: readonly string[];
+  linkFlags?: readonly string[];
+  /** Files that `linkFlags` name, so that a change to one is noticed. */
+  linkInputs?: readonly string[];
+}
+
+/** Builds XS and the folders into one executable, and returns its path in the cache. */
+export async function buildProgram(toolchain: Toolchain, program: Program): Promise<string> {
+  const { compiler } = toolchain;
+  await compilerVersion(toolchain);
+  const sources = await xsSources();
+  const xs = await buildXs(toolchain, sources);
+  const folders = [COMMON, ...program.folders];
+  // A folder sees the headers of the hosts before it, but nothing of the kernel's.
+  const hosts = folders.filter((folder) => folder.startsWith(ownPath("hosts")));
+  const hostHeaders = contents(hosts.flatMap((folder) => filesIn(folder, /\.h$/)));
+  const flags = [...flagsWithXs(toolchain, sources), ...OWN_FLAGS];
+  if (process.env.WWX_STRICT_C) flags.push("-Werror");
+  flags.push(...hosts.flatMap((folder) => ["-I", folder]));
+
+  const built = [xs];
+  for (const source of folders) {
+    const inputs = [xs, hostHeaders, contents(filesIn(source, /\.[ch]$/))];
+    const compile = (folder: string): Promise<void> =>
+      inParallel(filesIn(source, /\.c$/), (file) =>
+        runTool(compiler, [...flags, "-c", file], folder),
+      );
+    built.push(await cached("objects", inputs, compile));
+  }
+
+  const { linkFlags = [], linkInputs = [] } = program;
+  const portableFlags = linkFlags.map((flag) => flag.replace(ownPath(), ""));
+  const linked = await cached(
+    "host",
+    [built, portableFlags, contents(linkInputs)],
+    async (folder) => {
+      await writeFile(join(folder, "natives.c"), nativeTable(nativesIn(folders)));
+      const objects = built.flatMap((part) => filesIn(part, /\.o$/));
+      const args = [...flags, "natives.c", ...objects, ...linkFlags, "-lm", "-o", "wwx-host"];
+      await runTool(compiler, args, folder);
+    },
+  );
+  return join(linked, "wwx-host");
+}

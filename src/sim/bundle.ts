@@ -1,0 +1,141 @@
+import { existsSync, statSync } from "node:fs";
+import { dirname, isAbsolute, join, relative, resolve } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { type Plugin, rollup } from "rollup";
+import { KERNEL_FOLDER, nativeModule, nativesIn } from "./natives.js";
+import { ownPath } from "./tools.js";
+import { transpile } from "./transpile.js";
+
+/** `xs` is XS with the C kernel; `xs-js` and `node` run the TypeScript engine. */
+export type Engine = "xs" | "xs-js" | "node";
+
+export interface BundleOptions {
+  engine: Engine;
+  /** Files of src/sim/modules that run before the app. */
+  preludes: readonly string[];
+  /** Module names that stand for other files than usual. */
+  aliases?: Readonly<Record<string, string>>;
+  nativeFolders?: readonly string[];
+  data?: unknown;
+}
+
+const BOARD_MODULES = new Map([
+  ["timer", "timer"],
+  ["time", "time"],
+  ["embedded:io/serial", "serial"],
+  ["embedded:io/digital", "digital"],
+  ["embedded:io/pwm", "pwm"],
+  ["embedded:io/analog", "analog"],
+  ["embedded:io/socket/listener", "listener"],
+  ["embedded:io/socket/tcp", "tcp"],
+  ["embedded:storage/key-value", "key-value"],
+  ["embedded:storage/flash", "flash"],
+  ["embedded:update", "update"],
+  ["wireweaver-xs/sim", "sim"],
+]);
+const ENTRY = "\0entry";
+const NATIVE = "\0native";
+
+function hostModule(name: string): string {
+  return ownPath("dist/sim/modules", `${name}.js`);
+}
+
+function isFile(path: string): boolean {
+  return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
+}
+
+/** The main file of a project's folder. A file stands for itself. */
+export function entryOf(project: string): string {
+  const path = resolve(project);
+  const entry = [path, join(path, "main.ts"), join(path, "main.js")].find(isFile);
+  if (entry) return entry;
+  throw new Error(
+    `${project} ${existsSync(path) ? "has no main.ts or main.js" : "does not exist"}`,
+  );
+}
+
+function device(entry: string, options: BundleOptions): Plugin {
+  const engine = options.engine === "xs" ? "kernel/engine.js" : "script-engine.js";
+  const aliases = new Map([
+    [ENTRY, ENTRY],
+    ["wireweaver-xs/native", NATIVE],
+    ["#engine", ownPath("dist/device", engine)],
+    ...[...BOARD_MODULES].map(([name, file]) => [name, hostModule(file)] as const),
+    ...Object.entries(options.aliases ?? {}),
+  ]);
+  return {
+    name: "wwx-device",
+    resolveId(source, importer) {
+      if (aliases.has(source)) return aliases.get(source);
+      if (source.startsWith("wireweaver-xs/")) return fileURLToPath(import.meta.resolve(source));
+      if (source.startsWith("embedded:")) {
+        this.error(`the simulator has no ${source}, which ${importer} imports`);
+      }
+      if (!importer || !source.startsWith(".")) return null;
+      const path = resolve(dirname(importer), source);
+      return [path.replace(/\.js$/, ".ts"), `${path}.ts`].find(isFile);
+    },
+    load(id) {
+      if (id === NATIVE) {
+        return nativeModule(nativesIn([KERNEL_FOLDER, ...(options.nativeFolders ?? [])]));
+      }
+      if (id !== ENTRY) return null;
+      const files = [...["globals", ...options.preludes].map(hostModule), entry];
+      return files.map((file) => `import ${JSON.stringify(file)};`).join("\n");
+    },
+    transform(code, id) {
+      return id.endsWith(".ts") ? { code: transpile(code, id), moduleSideEffects: true } : null;
+    },
+  };
+}
+
+async function schemaPlugins(): Promise<Plugin[]> {
+  const path = ownPath("dist/compiler/rollup-plugin.js");
+  if (!existsSync(path)) return [];
+  const plugin = (await import(pathToFileURL(path).href)) as { default(): Plugin };
+  return [plugin.default()];
+}
+
+/** Loaded only for apps that import other npm packages, since that takes a while. */
+async function packagePlugins(): Promise<Plugin[]> {
+  const { nodeResolve } = await import("@rollup/plugin-node-resolve");
+  const commonjs = (await import("@rollup/plugin-commonjs")).default as unknown as () => Plugin;
+  return [nodeResolve({ preferBuiltins: false, exportConditions: ["moddable"] }), commonjs()];
+}
+
+async function link(plugins: Plugin[]): Promise<{ code: string; missing: [string, string][] }> {
+  const missing: [source: string, importer: string][] = [];
+  const build = await rollup({
+    input: ENTRY,
+    plugins,
+    onwarn({ code, exporter = "", id = "" }) {
+      if (code === "UNRESOLVED_IMPORT" && !isAbsolute(exporter)) missing.push([exporter, id]);
+    },
+  });
+  const { output } = await build.generate({
+    format: "es",
+    inlineDynamicImports: true,
+    generatedCode: { constBindings: true },
+  });
+  await build.close();
+  return { code: output[0].code, missing };
+}
+
+/** An app and all that it imports as one script, whose value is the promise of its top level. */
+export async function bundle(project: string, options: BundleOptions): Promise<string> {
+  const entry = entryOf(project);
+  const plugins = async (): Promise<Plugin[]> => [
+    ...(await schemaPlugins()),
+    device(entry, options),
+  ];
+  let { code, missing } = await link(await plugins());
+  if (missing.length > 0) {
+    ({ code, missing } = await link([...(await plugins()), ...(await packagePlugins())]));
+  }
+  for (const [source, importer] of missing) {
+    const file = relative(".", importer);
+    throw new Error(`${file} imports "${source}", which is neither installed nor in the simulator`);
+  }
+  const data = JSON.stringify(JSON.stringify(options.data ?? null));
+  return `(async (wwxData) => { "use strict";\n${code}})(${data});\n`;
+}

@@ -1,0 +1,139 @@
+import { rmSync } from "node:fs";
+import { mkdtemp } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { formatTcp, parseListen } from "./address.js";
+import { DeviceProcess, type Exit } from "./device-process.js";
+import { type AppOptions, type Line, prepare } from "./launch.js";
+import type { HeapCounters, LiveHeap } from "./modules/heap.js";
+import { checkedPin } from "./modules/pins.js";
+
+export interface RunOptions extends AppOptions {
+  /** Gets what the app traces, as it comes. */
+  onOutput?(text: string): void;
+}
+
+export interface DeviceOptions extends RunOptions {
+  /** `tcp://host:port`, or `pty`, which is the default where there are pseudo-terminals. */
+  listen?: string;
+}
+
+export interface RunResult {
+  /** Each value that the script gave to `report`. */
+  reports: unknown[];
+  /** The last of them. */
+  report: unknown;
+  output: string;
+}
+
+async function launch(project: string, options: RunOptions, line: Line): Promise<DeviceProcess> {
+  const scratch = await mkdtemp(join(tmpdir(), "wwx-sim-"));
+  const cleanUp = (): void => rmSync(scratch, { recursive: true, force: true });
+  try {
+    const running = new DeviceProcess(await prepare(project, options, line, scratch), cleanUp);
+    if (options.onOutput) running.on("output", options.onOutput);
+    return running;
+  } catch (error) {
+    cleanUp();
+    throw error;
+  }
+}
+
+/** Runs a script until it exits or has nothing left to wait for. Rejects if it fails. */
+export async function runScript(entry: string, options: RunOptions = {}): Promise<RunResult> {
+  const running = await launch(entry, options, "none");
+  if ((await running.exited).status !== 0) throw running.failure();
+  const { reports, output } = running;
+  return { reports, report: reports.at(-1), output };
+}
+
+export class SimulatedDevice {
+  readonly #running: DeviceProcess;
+
+  constructor(
+    /** What a client connects to. */
+    readonly address: string,
+    running: DeviceProcess,
+  ) {
+    this.#running = running;
+  }
+
+  /** What the app has traced. */
+  get output(): string {
+    return this.#running.output;
+  }
+
+  get reports(): readonly unknown[] {
+    return this.#running.reports;
+  }
+
+  get exited(): Promise<Exit> {
+    return this.#running.exited;
+  }
+
+  get pid(): number | undefined {
+    return this.#running.child.pid;
+  }
+
+  /** The first value given to `report` that `matches`, be it past or to come. */
+  async reported(matches: (value: unknown) => unknown = () => true): Promise<unknown> {
+    const index = this.reports.findIndex(matches);
+    if (index >= 0) return this.reports[index];
+    const found = await this.#running.next((next) => "report" in next && matches(next.report));
+    return found.report;
+  }
+
+  /** Calls a function that the app has given to `expose`. */
+  call(name: string, ...args: unknown[]): Promise<unknown> {
+    return this.#running.ask(`app.${name}`, ...args);
+  }
+
+  /** From 0 to 1: a digital level or a PWM's duty cycle. */
+  async getPin(pin: number): Promise<number> {
+    return (await this.#running.ask("getPin", checkedPin(pin))) as number;
+  }
+
+  /** Drives an input, from 0 to 1. Resolves when any callback for the edge has run. */
+  async setPin(pin: number, level: number): Promise<void> {
+    if (!(level >= 0 && level <= 1)) throw new RangeError(`a level is from 0 to 1, not ${level}`);
+    await this.#running.ask("setPin", checkedPin(pin), Number(level));
+  }
+
+  /** Asking allocates a little too. For exact figures the app reads the counters itself. */
+  async heapCounters(): Promise<HeapCounters> {
+    return (await this.#running.ask("heapCounters")) as HeapCounters;
+  }
+
+  async liveHeap(): Promise<LiveHeap> {
+    return (await this.#running.ask("liveHeap")) as LiveHeap;
+  }
+
+  /** Resets the device and waits until it runs again. Its address, client and storage stay. */
+  async restart(): Promise<void> {
+    this.#running.send("restart");
+    await this.#running.next((message) => message.started);
+  }
+
+  async stop(): Promise<void> {
+    await this.kill("SIGTERM");
+  }
+
+  kill(signal: NodeJS.Signals = "SIGKILL"): Promise<Exit> {
+    this.#running.child.kill(signal);
+    return this.exited;
+  }
+}
+
+/** Builds and starts a project, and resolves once its top level has run. */
+export async function startDevice(
+  project: string,
+  options: DeviceOptions = {},
+): Promise<SimulatedDevice> {
+  const tcp = parseListen(options.listen ?? "pty");
+  const running = await launch(project, { checkBorrows: true, ...options }, tcp ?? "terminal");
+  const [{ terminal = "", port = 0 }] = await Promise.all([
+    running.next((message) => message.terminal ?? message.port),
+    running.next((message) => message.started),
+  ]);
+  return new SimulatedDevice(tcp ? formatTcp({ host: tcp.host, port }) : terminal, running);
+}

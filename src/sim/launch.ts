@@ -1,0 +1,57 @@
+import { mkdir, writeFile } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import type { TcpAddress } from "./address.js";
+import { bundle, type Engine } from "./bundle.js";
+import { buildPosixHost } from "./posix.js";
+
+export type Target = "posix" | "cortex-m4" | "stm32f405";
+
+export interface AppOptions {
+  /** `xs` unless given. */
+  engine?: Engine;
+  /** `posix` unless given. The others run in QEMU. */
+  target?: Target;
+  /** Becomes `data` of `wireweaver-xs/sim`, by way of JSON. */
+  data?: unknown;
+  /** Makes late use of a borrowed argument throw, which allocates. */
+  checkBorrows?: boolean;
+  /** Bytes in each of the serial port's FIFOs: 128 unless given. */
+  fifo?: number;
+  /** The folder in which storage outlasts the device. */
+  state?: string;
+  /** More folders of C, each with a `wwx_natives.h`, whose functions join `wireweaver-xs/native`. */
+  nativeFolders?: readonly string[];
+  /** Module names, and the files that stand for them. */
+  aliases?: Readonly<Record<string, string>>;
+}
+
+/** Where the serial port leads. */
+export type Line = TcpAddress | "terminal" | "none";
+
+export interface Command {
+  program: string;
+  args: string[];
+}
+
+/** Builds an app, using the folder `scratch`, and tells how to start it. */
+export async function prepare(
+  project: string,
+  options: AppOptions,
+  line: Line,
+  scratch: string,
+): Promise<Command> {
+  const { engine = "xs", fifo = 128, nativeFolders = [] } = options;
+  if (!Number.isInteger(fifo) || fifo < 1 || fifo > 1 << 20) {
+    throw new RangeError(`a FIFO holds from 1 to ${1 << 20} bytes, not ${fifo}`);
+  }
+  const script = join(scratch, "app.js");
+  const preludes = options.checkBorrows ? ["control", "retire"] : ["control"];
+  await writeFile(script, await bundle(project, { ...options, engine, preludes }));
+
+  const state = resolve(options.state ?? join(scratch, "state"));
+  await mkdir(state, { recursive: true });
+  const args = ["run", script, String(fifo), state];
+  if (typeof line === "object") args.push(line.host, String(line.port));
+  else if (line === "terminal") args.push(line);
+  return { program: await buildPosixHost(nativeFolders), args };
+}

@@ -1,0 +1,7 @@
+import { log } from "./host.js";
+
+Object.assign(globalThis, {
+  trace(...parts: unknown[]): void {
+    for (const part of parts) log(String(part));
+  },
+});

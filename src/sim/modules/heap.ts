@@ -1,0 +1,39 @@
+import * as host from "./host.js";
+
+/** Totals since the device started. */
+export interface HeapCounters {
+  slots: number;
+  chunkBytes: number;
+  mallocs: number;
+  collections: number;
+}
+
+export interface LiveHeap {
+  slots: number;
+  chunkBytes: number;
+}
+
+// The same order is in hosts/common/wwx_heap.c.
+const SLOTS = 0;
+const CHUNK_BYTES = 1;
+const MALLOCS = 2;
+const COLLECTIONS = 3;
+const LIVE_SLOTS = 4;
+const LIVE_CHUNK_BYTES = 5;
+
+/** All that XS has allocated so far, collected or not. Given an object to fill, it allocates nothing. */
+export function heapCounters(
+  into: HeapCounters = { slots: 0, chunkBytes: 0, mallocs: 0, collections: 0 },
+): HeapCounters {
+  into.slots = host.heapCounter(SLOTS);
+  into.chunkBytes = host.heapCounter(CHUNK_BYTES);
+  into.mallocs = host.heapCounter(MALLOCS);
+  into.collections = host.heapCounter(COLLECTIONS);
+  return into;
+}
+
+/** Collects garbage and tells what is left. */
+export function liveHeap(): LiveHeap {
+  host.collect();
+  return { slots: host.heapCounter(LIVE_SLOTS), chunkBytes: host.heapCounter(LIVE_CHUNK_BYTES) };
+}

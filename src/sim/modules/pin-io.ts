@@ -1,0 +1,39 @@
+import { checkedPin, claim, release, type Watcher } from "./pins.js";
+
+export interface PinOptions {
+  pin: number;
+  format?: string;
+  target?: unknown;
+}
+
+/** What Digital, PWM and Analog have in common. */
+export class PinIo {
+  declare target?: unknown;
+  #pin: number | undefined;
+
+  constructor(options: PinOptions, restingLevel: number, watcher?: Watcher) {
+    const pin = checkedPin(options.pin);
+    this.format = options.format ?? "number";
+    if ("target" in options) this.target = options.target;
+    claim(pin, restingLevel, watcher);
+    this.#pin = pin;
+  }
+
+  close(): void {
+    if (this.#pin !== undefined) release(this.#pin);
+    this.#pin = undefined;
+  }
+
+  get format(): string {
+    return "number";
+  }
+
+  set format(format: string) {
+    if (format !== "number") throw new RangeError("invalid format");
+  }
+
+  protected get openPin(): number {
+    if (this.#pin === undefined) throw new SyntaxError("the pin is closed");
+    return this.#pin;
+  }
+}

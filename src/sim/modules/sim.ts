@@ -1,0 +1,52 @@
+// wireweaver-xs/sim: what an app can ask of the simulator. Boards do not have this module.
+import { commands } from "./commands.js";
+import { type HeapCounters, heapCounters } from "./heap.js";
+import * as host from "./host.js";
+
+export { type HeapCounters, heapCounters, type LiveHeap, liveHeap } from "./heap.js";
+
+declare const wwxData: string;
+
+/** The `data` that the device was started with, or null. */
+export const data: unknown = /*#__PURE__*/ JSON.parse(wwxData);
+
+/** A fine clock: nanoseconds on a PC, instructions on the emulated Cortex-M4. */
+export const clock: () => number = host.clock;
+
+/** How many received bytes the serial port has lost because its FIFO was full. */
+export const serialOverruns: () => number = host.uartOverruns;
+
+/** Starts the app again at once, as a reset does. Storage and the cable stay. */
+export const restart: () => never = host.restart;
+
+export function exit(status = 0): never {
+  return host.exit(status);
+}
+
+/** Hands a value, as JSON, to whoever started the device. */
+export function report(value: unknown): void {
+  host.send(JSON.stringify({ report: value ?? null }));
+}
+
+/** Lets whoever started the device call `handler` by name, with arguments and result as JSON. */
+export function expose(name: string, handler: (...args: never[]) => unknown): void {
+  commands.set(`app.${name}`, handler);
+}
+
+/** Runs `work` and tells what it allocated, and its `cost` on `clock`. */
+export function measure(work: () => void): HeapCounters & { cost: number } {
+  const before = heapCounters();
+  const after = heapCounters();
+  heapCounters(before);
+  const startedAt = clock();
+  work();
+  const cost = clock() - startedAt;
+  heapCounters(after);
+  return {
+    cost,
+    slots: after.slots - before.slots,
+    chunkBytes: after.chunkBytes - before.chunkBytes,
+    mallocs: after.mallocs - before.mallocs,
+    collections: after.collections - before.collections,
+  };
+}

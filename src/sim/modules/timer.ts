@@ -1,0 +1,89 @@
+import { ALARM, delay, listen, setAlarm, ticks } from "./host.js";
+
+type Callback = (timer: Entry) => void;
+
+// Timers form a linked list, so that scheduling and firing allocate nothing.
+class Entry {
+  next: Entry | undefined = undefined;
+  isListed = true;
+  isScheduled = false;
+  dueAt = 0;
+  repeat = 0;
+
+  constructor(readonly callback: Callback) {}
+}
+
+// A one-shot timer that its own callback unschedules stays valid, as in the SDK.
+const UNSCHEDULED = -1;
+
+let first: Entry | undefined;
+
+function earliest(): Entry | undefined {
+  let found: Entry | undefined;
+  for (let entry = first; entry; entry = entry.next) {
+    if (entry.isScheduled && (!found || ((entry.dueAt - found.dueAt) | 0) < 0)) found = entry;
+  }
+  return found;
+}
+
+function arm(): void {
+  const entry = earliest();
+  setAlarm(entry ? Math.max(0, (entry.dueAt - ticks()) | 0) : -1);
+}
+
+function unlist(timer: Entry): void {
+  timer.isListed = false;
+  if (first === timer) first = timer.next;
+  for (let entry = first; entry; entry = entry.next) {
+    if (entry.next === timer) entry.next = timer.next;
+  }
+}
+
+listen(ALARM, () => {
+  const timer = earliest();
+  if (timer && ((timer.dueAt - ticks()) | 0) <= 0) {
+    timer.dueAt = (timer.dueAt + timer.repeat) | 0;
+    const { callback } = timer;
+    callback(timer);
+    if (timer.repeat === 0) unlist(timer);
+  }
+  arm();
+});
+
+export default class Timer {
+  static set(callback: Callback, interval = 0, repeat = 0): Entry {
+    if (typeof callback !== "function") throw new TypeError("a timer needs a function");
+    const timer = new Entry(callback);
+    let last = first;
+    while (last?.next) last = last.next;
+    if (last) last.next = timer;
+    else first = timer;
+    Timer.schedule(timer, interval, repeat);
+    return timer;
+  }
+
+  static repeat(callback: Callback, interval: number): Entry {
+    return Timer.set(callback, interval, interval);
+  }
+
+  /** As in the SDK, a callback that gives its own timer no `repeat` here ends that timer. */
+  static schedule(timer: Entry, interval?: number, repeat = 0): void {
+    if (!(timer instanceof Entry && timer.isListed)) {
+      throw new SyntaxError("invalid timer: it has been cleared, or has fired its only time");
+    }
+    timer.isScheduled = interval !== undefined;
+    timer.repeat = interval === undefined ? UNSCHEDULED : repeat | 0;
+    timer.dueAt = (ticks() + (interval ?? 0)) | 0;
+    arm();
+  }
+
+  static clear(timer?: Entry | null): void {
+    if (!(timer instanceof Entry)) return;
+    unlist(timer);
+    arm();
+  }
+
+  static delay(milliseconds: number): void {
+    delay(milliseconds);
+  }
+}

@@ -1,0 +1,34 @@
+import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import type TypeScript from "typescript";
+import { cacheFolder, fingerprint } from "./cache.js";
+
+const require = createRequire(import.meta.url);
+
+function compile(source: string, fileName: string): string {
+  const ts = require("typescript") as typeof TypeScript;
+  const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022 };
+  const output = ts.transpileModule(source, { fileName, compilerOptions, reportDiagnostics: true });
+  const [problem] = output.diagnostics ?? [];
+  if (!problem) return output.outputText;
+  const at = problem.file?.getLineAndCharacterOfPosition(problem.start ?? 0);
+  const place = at ? `${fileName}:${at.line + 1}:${at.character + 1}` : fileName;
+  throw new Error(`${place}: ${ts.flattenDiagnosticMessageText(problem.messageText, "\n")}`);
+}
+
+/** Strips the types from a file. Results are cached, since loading TypeScript takes a second. */
+export function transpile(source: string, fileName: string): string {
+  const { version } = require("typescript/package.json") as { version: string };
+  const folder = join(cacheFolder(), "transpiled");
+  const path = join(folder, `${fingerprint([version, source])}.js`);
+  try {
+    return readFileSync(path, "utf8");
+  } catch {
+    const code = compile(source, fileName);
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(`${path}.${process.pid}`, code);
+    renameSync(`${path}.${process.pid}`, path);
+    return code;
+  }
+}
