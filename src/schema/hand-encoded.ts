@@ -1,0 +1,50 @@
+/**
+ * Types of WireWeaver's standard crates whose bytes do not follow from their declarations, because
+ * their encoders are written by hand. The model always holds what is on the wire.
+ */
+import type { Crate, SizeClass, Type } from "./model.js";
+
+export interface HandEncoded {
+  size: SizeClass;
+  /** The fields on the wire. */
+  fields: Record<string, Type>;
+  /** The lone unnamed field of the declaration, where that has other fields than the wire. */
+  declared?: Type;
+}
+
+function bits(count: number): Type {
+  return { kind: "integer", signed: false, bits: count, align: "bit" };
+}
+
+const U8: Type = { kind: "integer", signed: false, bits: 8, align: "byte" };
+const I32: Type = { kind: "integer", signed: true, bits: 32, align: "byte" };
+
+const STRUCTS: Record<string, HandEncoded | undefined> = {
+  "ww_date_time::Year": {
+    size: "self-describing",
+    fields: { since_2025: { kind: "unib32" } },
+    declared: I32,
+  },
+  "ww_date_time::NaiveTime": {
+    size: "self-describing",
+    fields: { secs: bits(17), frac: { kind: "option", inner: bits(31) } },
+  },
+  "ww_numeric::UBits": { size: "sized", fields: { minus_1: bits(7) }, declared: U8 },
+  "ww_numeric::IBits": { size: "sized", fields: { minus_2: bits(7) }, declared: U8 },
+};
+
+export function handEncoded(crate: Crate, name: string): HandEncoded | undefined {
+  return STRUCTS[`${crate.name}::${name}`];
+}
+
+/** Variants that are declared but have no encoder. Each holds the number type of its own name. */
+export function variantsWithoutEncoder(
+  crate: Crate,
+  name: string,
+): { name: "UN" | "IN"; tag: number }[] {
+  if (crate.name !== "ww_numeric" || name !== "NumericValue") return [];
+  return [
+    { name: "UN", tag: 8 },
+    { name: "IN", tag: 9 },
+  ];
+}

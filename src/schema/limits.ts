@@ -1,0 +1,27 @@
+/** What a schema may not exceed, whichever language it is in and whoever sent it. */
+export const LIMITS = {
+  /** Bytes in one schema file, and in a device's description. */
+  bytes: 4 * 1024 * 1024,
+  /** Brackets inside one another in a schema file. */
+  bracketDepth: 128,
+  crates: 256,
+  nameLength: 255,
+  id: 65535,
+  /** Counted with every mounted trait expanded. */
+  resources: 65535,
+  /** Traits mounted inside one another. */
+  traitDepth: 32,
+  parameters: 255,
+  namedTypes: 16384,
+  /** `Vec<Option<...>>` inside one another, between one struct or enum and the next. */
+  expressionDepth: 16,
+  /** Types of any kind inside one another, not counting recursion. */
+  typeDepth: 256,
+  /** Types that one `type` alias spells out. */
+  aliasParts: 32,
+  arrayLength: 65535,
+  /** Moved flags that wait for their fields at one time. */
+  pendingFlags: 30,
+  /** Members and elements in the smallest value of a type. */
+  valueParts: 1024 * 1024,
+} as const;

@@ -1,0 +1,48 @@
+/** Reads a schema from disk. Each language's parser is loaded only when it is needed. */
+import { statSync } from "node:fs";
+import { basename, dirname, extname } from "node:path";
+import { fail, SchemaError } from "./diagnostics.js";
+import type { Api } from "./model.js";
+import { Project } from "./project.js";
+
+export { SchemaError };
+
+export interface LoadOptions {
+  /** The name of the root trait, where the schema leaves a choice. */
+  root?: string;
+}
+
+export interface LoadedSchema {
+  api: Api;
+  /** The absolute path of every file that the result depends on. */
+  files: string[];
+}
+
+const KINDS = "A schema is a .rs, .ts or .proto file, or the folder of a crate.";
+
+async function read(project: Project, path: string, { root }: LoadOptions): Promise<Api> {
+  const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory();
+  const isManifest = basename(path).toLowerCase() === "cargo.toml";
+  const extension = extname(path).toLowerCase();
+  if (isFolder || isManifest || extension === ".rs") {
+    const { Crates } = await import("./rust/crates.js");
+    const { readApi } = await import("./rust/read.js");
+    const crates = new Crates(project);
+    if (isFolder || isManifest)
+      return readApi(crates.inFolder(isFolder ? path : dirname(path)), root);
+    return readApi(crates.ofFile(path, root), root);
+  }
+  if (isFolder === undefined) fail("there is no such file or folder", KINDS, path);
+  return fail("this kind of file is not a schema", KINDS, path);
+}
+
+/** Rejects with a SchemaError that lists what is wrong. */
+export async function loadSchema(path: string, options: LoadOptions = {}): Promise<LoadedSchema> {
+  const project = new Project();
+  try {
+    return { api: await read(project, path, options), files: project.files };
+  } catch (error) {
+    if (error instanceof SchemaError) error.files = project.files;
+    throw error;
+  }
+}

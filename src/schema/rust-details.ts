@@ -1,0 +1,26 @@
+/**
+ * Details of a Rust schema that mean nothing, and so are not in the model, but that WireWeaver's
+ * introspection bytes show. They are kept beside the model so that ours come out the same.
+ */
+import type { Api, Crate, StructType } from "./model.js";
+
+/** Crates in the order that the root trait leads to them, with those that only re-export. */
+export const crateOrders = new WeakMap<Api, Crate[]>();
+
+/** Structs written `struct Name;` rather than `struct Name {}`. */
+export const unitStructs = new WeakSet<StructType>();
+
+const KEYWORDS = new Set(
+  `abstract as async await become box break const continue do dyn else enum extern false final fn
+  for gen if impl in let loop macro match mod move mut override priv pub ref return static struct
+  trait true try type typeof unsafe unsized use virtual where while yield`.split(/\s+/),
+);
+
+/** A name as Rust needs it written: `type` is `r#type`. */
+export function rustName(name: string): string {
+  return KEYWORDS.has(name) ? `r#${name}` : name;
+}
+
+export function plainName(name: string): string {
+  return name.startsWith("r#") ? name.slice(2) : name;
+}

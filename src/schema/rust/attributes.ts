@@ -1,0 +1,101 @@
+import { fail, type Place, type SourceFile } from "../diagnostics.js";
+import type { Version } from "../model.js";
+import { nearest } from "../nearest.js";
+import { parseVersion } from "../versions.js";
+import { scan, type Token, Tokens } from "./tokens.js";
+
+interface Attribute {
+  place: Place;
+  /** What follows the name. */
+  tokens: Token[];
+  end: number;
+}
+
+/** A slip in one of these would change the bytes without a word. */
+const WEIGHTY = ["final_structure", "self_describing", "sized", "flag", "default", "ww_api_root"];
+const LOOKALIKES = ["serde", "defmt", "since", "cfg"];
+
+/** Removes the indentation that the lines share, as WireWeaver does. */
+function dedent(lines: string[]): string[] {
+  const indents = lines.filter((line) => line !== "").map((line) => /^\s*/.exec(line)![0].length);
+  const shared = indents.reduce((a, b) => Math.min(a, b), Infinity);
+  return lines.map((line) => line.slice(shared));
+}
+
+/** The doc comments and attributes in front of an item, field, variant or parameter. */
+export class Attributes {
+  readonly #source: SourceFile;
+  readonly #byName = new Map<string, Attribute>();
+  readonly #docs: (string | Attribute)[] = [];
+
+  constructor(source: SourceFile, from: number, to: number) {
+    this.#source = source;
+    let depth = 0;
+    let inside: Token[] = [];
+    for (const token of scan(source, from, to)) {
+      if (token.text === "]" && --depth === 0) this.#add(inside, token.offset);
+      else if (depth > 0) inside.push(token);
+      else if (token.kind === "doc") this.#addComment(token.text);
+      if (token.text === "[" && depth++ === 0) inside = [];
+    }
+  }
+
+  #addComment(text: string): void {
+    this.#docs.push(text.startsWith("//") ? text.slice(3) : text.slice(3, -2));
+  }
+
+  #add(tokens: Token[], end: number): void {
+    // Of a path such as wire_weaver::ww_trait, the last word counts.
+    let start = 0;
+    while (tokens[start + 1]?.text === "::") start += 2;
+    const name = tokens[start];
+    if (!name) return;
+    const place = { source: this.#source, offset: name.offset };
+    const attribute = { place, tokens: tokens.slice(start + 1), end };
+    if (name.text === "doc") this.#docs.push(attribute);
+    else if (!this.#byName.has(name.text)) this.#byName.set(name.text, attribute);
+  }
+
+  #cursor({ tokens, end }: Attribute): Tokens {
+    return new Tokens(this.#source, tokens, end);
+  }
+
+  has(name: string): boolean {
+    return this.#byName.has(name);
+  }
+
+  /** What follows the attribute's name, if the attribute is there. */
+  get(name: string): Tokens | undefined {
+    const attribute = this.#byName.get(name);
+    return attribute && this.#cursor(attribute);
+  }
+
+  docs(): string[] {
+    const lines = this.#docs.flatMap((doc) => {
+      if (typeof doc === "string") return [doc];
+      const tokens = this.#cursor(doc);
+      return tokens.accept("=") && tokens.peek().kind === "string" ? [tokens.string("")] : [];
+    });
+    return dedent(lines);
+  }
+
+  /** The docs and version of a resource, field or variant. */
+  notes(): { docs: string[]; since?: Version } {
+    const tokens = this.get("since");
+    if (!tokens) return { docs: this.docs() };
+    const fix = 'Write #[since = "1.2.0"].';
+    tokens.expect("=", fix);
+    const { place } = tokens;
+    const since = parseVersion(tokens.string(fix)) ?? fail("this is not a version", fix, place);
+    return { docs: this.docs(), since };
+  }
+
+  /** Other attributes are Rust's business, unless they look like a slip of the hand. */
+  rejectMisspelled(): void {
+    for (const [name, { place }] of this.#byName) {
+      if (WEIGHTY.includes(name) || LOOKALIKES.includes(name)) continue;
+      const meant = name === "final" ? "final_structure" : nearest(name, WEIGHTY);
+      if (meant) fail(`there is no attribute ${name}`, `Did you mean ${meant}?`, place);
+    }
+  }
+}

@@ -1,0 +1,108 @@
+/** Finds and reads the crates of a schema on disk. Nothing is ever downloaded. */
+import { existsSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { fail, type Place } from "../diagnostics.js";
+import { LIMITS } from "../limits.js";
+import { nearest } from "../nearest.js";
+import { field, foldersUpFrom, type Project } from "../project.js";
+import { STANDARD_CRATES } from "../standard-crates.js";
+import { formatVersion } from "../versions.js";
+import { readDeclarations } from "./declarations.js";
+import { crateKey, Manifest } from "./manifest.js";
+import { loneCrate } from "./read.js";
+import { declaredGid } from "./root.js";
+import { checkVersion, type Scope } from "./scope.js";
+
+function standardFolder(name: string): string | undefined {
+  const folder = STANDARD_CRATES.get(crateKey(name));
+  return folder && fileURLToPath(new URL(`../../../src/traits/${folder}`, import.meta.url));
+}
+
+export class Crates {
+  readonly #project: Project;
+  /** By name and version, so that a crate reached in two ways has one set of types. */
+  readonly #scopes = new Map<string, Scope>();
+
+  constructor(project: Project) {
+    this.#project = project;
+  }
+
+  inFolder(folder: string): Scope {
+    const manifest = new Manifest(this.#project, folder);
+    const identity = manifest.identity();
+    const key = `${identity.name} ${formatVersion(identity.version)}`;
+    const known = this.#scopes.get(key);
+    if (known) return known;
+    if (this.#scopes.size >= LIMITS.crates) {
+      fail(`the schema uses more than ${LIMITS.crates} crates`, "Merge some.", manifest.path);
+    }
+    const file = readDeclarations(this.#project.read(manifest.library));
+    const crate = { ...identity, ...declaredGid(file) };
+    const dependency = this.dependenciesOf(folder, manifest);
+    const scope: Scope = { crate, file, hasManifest: true, dependency };
+    this.#scopes.set(key, scope);
+    return scope;
+  }
+
+  /** A file that is the library of a crate stands for that crate. */
+  ofFile(path: string, root?: string): Scope {
+    const folder = dirname(path);
+    for (const candidate of [folder, join(folder, "..")]) {
+      if (!existsSync(join(candidate, "Cargo.toml"))) continue;
+      const { library } = new Manifest(this.#project, candidate);
+      if (resolve(library) === resolve(path)) return this.inFolder(candidate);
+    }
+    const file = readDeclarations(this.#project.read(path));
+    const crate = loneCrate(file, this.#project.packageIdentity(folder), root);
+    return { crate, file, dependency: this.dependenciesOf(folder) };
+  }
+
+  /** How a schema in this folder finds other crates. */
+  dependenciesOf(folder: string, manifest?: Manifest): Scope["dependency"] {
+    const found = new Map<string, Scope>();
+    return (name, at) => {
+      if (!found.has(name)) found.set(name, this.#find(name, folder, manifest, at));
+      return found.get(name)!;
+    };
+  }
+
+  #find(key: string, from: string, manifest?: Manifest, at?: Place | string): Scope {
+    const { name = key, folder, version } = manifest?.dependency(key) ?? {};
+    if (folder !== undefined) {
+      if (existsSync(join(folder, "Cargo.toml"))) return this.inFolder(folder);
+      fail(`there is no crate ${name} in ${folder}`, `Correct its path in ${manifest?.path}.`, at);
+    }
+    const installed = standardFolder(name) ?? this.#npmFolder(name, from);
+    if (!installed) {
+      const meant = nearest(name, STANDARD_CRATES.keys());
+      const fix = `Add ${key} = { path = "..." } to [dependencies] in a Cargo.toml, or install an npm package that holds the crate. Crates are never downloaded.`;
+      fail(`crate ${name} was not found`, meant ? `Did you mean ${meant}?` : fix, at);
+    }
+    const scope = this.inFolder(installed);
+    // Cargo's other kinds of requirement are taken on trust.
+    const wanted = /^[\^=~]?\s*(\d+\.\d+(\.\d+)?)$/.exec(version ?? "");
+    if (wanted) checkVersion(scope.crate, wanted[1], at);
+    return scope;
+  }
+
+  /** A package of the crate's name, or a dependency that lists it under `wireweaver.crates`. */
+  #npmFolder(crate: string, from: string): string | undefined {
+    const own = this.#project.nearestPackage(from)?.json;
+    const namesakes = [crateKey(crate), crate.replaceAll("_", "-")];
+    const listed = ["dependencies", "devDependencies", "peerDependencies"].flatMap((kind) =>
+      Object.keys(field(own, kind) ?? {}),
+    );
+    for (const name of new Set([...namesakes, ...listed])) {
+      const home = foldersUpFrom(from)
+        .map((folder) => join(folder, "node_modules", name))
+        .find((folder) => existsSync(join(folder, "package.json")));
+      if (!home) continue;
+      const json = this.#project.readJson(join(home, "package.json"));
+      const inner = field(json, "wireweaver", "crates", crateKey(crate));
+      if (typeof inner === "string") return join(home, inner);
+      if (namesakes.includes(name) && existsSync(join(home, "Cargo.toml"))) return home;
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,97 @@
+/** The little that a schema needs from Cargo.toml. */
+import { existsSync } from "node:fs";
+import { isAbsolute, join } from "node:path";
+import { parse, TomlError } from "smol-toml";
+import { fail, type SourceFile } from "../diagnostics.js";
+import type { Version } from "../model.js";
+import { field, foldersUpFrom, type Project } from "../project.js";
+import { parseVersion } from "../versions.js";
+
+export interface Dependency {
+  /** The crate's own name, which `package = ` lets differ from the one in the schema. */
+  name: string;
+  folder?: string;
+  version?: string;
+}
+
+function parseToml(source: SourceFile): unknown {
+  try {
+    return parse(source.text);
+  } catch (error) {
+    if (!(error instanceof TomlError)) throw error;
+    const above = source.text.split("\n").slice(0, error.line - 1);
+    const offset = above.reduce((sum, line) => sum + line.length + 1, error.column - 1);
+    return fail(error.message.split("\n")[0], "Correct the TOML here.", { source, offset });
+  }
+}
+
+function text(value: unknown): string | undefined {
+  return typeof value === "string" ? value : undefined;
+}
+
+/** Rust code writes the hyphens of a crate's name as underscores. */
+export function crateKey(name: string): string {
+  return name.replaceAll("-", "_");
+}
+
+export class Manifest {
+  readonly folder: string;
+  readonly path: string;
+  readonly #project: Project;
+  readonly #toml: unknown;
+
+  constructor(project: Project, folder: string) {
+    this.folder = folder;
+    this.path = join(folder, "Cargo.toml");
+    this.#project = project;
+    this.#toml = parseToml(project.read(this.path));
+  }
+
+  #resolve(path: string): string {
+    return isAbsolute(path) ? path : join(this.folder, path);
+  }
+
+  #workspace(): Manifest {
+    for (const folder of foldersUpFrom(this.folder)) {
+      if (!existsSync(join(folder, "Cargo.toml"))) continue;
+      const manifest = new Manifest(this.#project, folder);
+      if (field(manifest.#toml, "workspace")) return manifest;
+    }
+    const fix = "Give the version or path here, in place of workspace = true.";
+    return fail("there is no workspace above this crate", fix, this.path);
+  }
+
+  get library(): string {
+    return this.#resolve(text(field(this.#toml, "lib", "path")) ?? join("src", "lib.rs"));
+  }
+
+  identity(): { name: string; version: Version } {
+    const fix =
+      'Name the folder of one crate, with name = "..." and version = "1.2.0" in [package].';
+    const name = text(field(this.#toml, "package", "name"));
+    let given = field(this.#toml, "package", "version");
+    if (field(given, "workspace")) {
+      given = field(this.#workspace().#toml, "workspace", "package", "version");
+    }
+    const version = parseVersion(text(given) ?? "");
+    if (!name) fail("there is no package name", fix, this.path);
+    if (!version) fail("the package has no version such as 1.2.0", fix, this.path);
+    return { name, version };
+  }
+
+  dependency(key: string, table = field(this.#toml, "dependencies")): Dependency | undefined {
+    const [name, entry] =
+      Object.entries(table ?? {}).find(([name]) => crateKey(name) === key) ?? [];
+    if (name === undefined) return undefined;
+    if (field(entry, "workspace") && table === field(this.#toml, "dependencies")) {
+      const workspace = this.#workspace();
+      return workspace.dependency(key, field(workspace.#toml, "workspace", "dependencies") ?? {});
+    }
+    const path = text(field(entry, "path"));
+    return {
+      name: text(field(entry, "package")) ?? name,
+      folder: path === undefined ? undefined : this.#resolve(path),
+      version: text(entry) ?? text(field(entry, "version")),
+    };
+  }
+}
