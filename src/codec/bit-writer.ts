@@ -12,6 +12,8 @@ export class BitWriter {
   /** In nibbles: where the waiting sizes start. */
   back = 0;
   fault = Fault.None;
+  /** The largest size or count to write. */
+  longest: number = Limit.Count;
 
   open(bytes: Uint8Array, start: number, limit: number): void {
     this.bytes = bytes;
@@ -77,9 +79,9 @@ export class BitWriter {
 
   /** Adds a size or count to the current scope's list. */
   push(value: number): void {
-    if (value > Limit.Count) this.fail(Fault.TooLong);
+    if (value > this.longest) this.fail(Fault.TooLong);
     let shift = 0;
-    while (shift < 15 && value >> shift > 7) shift += 3;
+    while (value >>> shift > 7) shift += 3;
     for (; shift >= 0; shift -= 3) {
       if ((this.back - 1) * 4 < this.front) this.fail(Fault.NoRoom);
       if (this.fault) return;
@@ -90,12 +92,15 @@ export class BitWriter {
     }
   }
 
-  /** Writes a byte vector. */
-  byteVector(source: Uint8Array): void {
-    this.push(source.length);
-    if (source.length === 0) return;
+  /** Aligns to a byte and copies `source`. */
+  raw(source: Uint8Array): void {
     const start = this.take(source.length);
     if (!this.fault) this.bytes.set(source, start);
+  }
+
+  byteVector(source: Uint8Array): void {
+    this.push(source.length);
+    if (source.length > 0) this.raw(source);
   }
 
   /** Closes the scope that opened when `back` was `scopeBack`, and returns its end in bytes. */

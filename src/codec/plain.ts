@@ -2,7 +2,7 @@
 import { Encoded } from "./codec.js";
 import { type Trail, ValueError } from "./errors.js";
 import { Lender } from "./lender.js";
-import { Fault, type Programs } from "./program.js";
+import { Fault, Limit, type Programs } from "./program.js";
 import { ScriptCodec } from "./script-codec.js";
 import { copy } from "./views.js";
 
@@ -26,8 +26,15 @@ function codecOf(programs: Programs): ScriptCodec {
   return codec;
 }
 
-export function encodePlain(programs: Programs, type: number, value: unknown): Uint8Array {
+/** Readers accept sizes above WireWeaver's limit for writers, and a large API's description needs them. */
+export function encodePlain(
+  programs: Programs,
+  type: number,
+  value: unknown,
+  longest: number = Limit.Count,
+): Uint8Array {
   const codec = codecOf(programs);
+  codec.encoder.longest = longest;
   for (;;) {
     const end = codec.encode(type, value, scratch, 0, scratch.length);
     if (end >= 0) return scratch.slice(0, end);

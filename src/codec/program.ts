@@ -90,9 +90,12 @@ export const enum Variant {
   Size = 4,
 }
 
-/** The address that means "no type". The word there is unused. */
+/** Addresses that are the same in all programs. */
 export const enum Address {
-  None = 0,
+  /** No type. The word there is unused. */
+  None,
+  String,
+  RawBytes,
 }
 
 export const enum Limit {

@@ -9,7 +9,7 @@ import type { ListView } from "./views.js";
 export class ScriptCodec implements Codec {
   failure: unknown;
   readonly decoder: Decoder;
-  private readonly encoder: Encoder;
+  readonly encoder: Encoder;
 
   constructor(programs: Programs, maxDepth: number) {
     this.decoder = new Decoder(programs, maxDepth, this);

@@ -23,6 +23,12 @@ export class ProgramBuilder {
   private readonly unwritten: NamedType[] = [];
   private needsWide = false;
 
+  constructor() {
+    // These take Address.String and Address.RawBytes.
+    this.type({ kind: "string" });
+    this.intern([head(Op.RawBytes)]);
+  }
+
   /** The address of a type's program. */
   type(type: Type): number {
     let address = this.byType.get(type);
@@ -42,7 +48,7 @@ export class ProgramBuilder {
   /** An item of a stream or sink, where a byte vector travels without its count. */
   item(type: Type): number {
     const isRaw = type.kind === "vec" && isByte(type.element);
-    return isRaw ? this.intern([head(Op.RawBytes)]) : this.type(type);
+    return isRaw ? Address.RawBytes : this.type(type);
   }
 
   finish(): Programs {

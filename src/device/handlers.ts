@@ -1,0 +1,170 @@
+/** What firmware hands to `serve`, and the handles that it gets back in `server.api`. */
+import type { Borrowed, Sendable } from "../codec/views.js";
+
+export type Result<Value, Failure> = { ok: true; value: Value } | { ok: false; error: Failure };
+
+/** The successful result of a `Result<(), E>`. */
+export const ok: { readonly ok: true; readonly value: readonly [] } = Object.freeze({
+  ok: true,
+  value: Object.freeze([] as []),
+});
+
+/** Names one deferred call. It is never given out twice. */
+export type RequestId = number;
+
+/** What a handler may return for a type, where `void` stands for no value at all. */
+export type Answer<Value> = [Value] extends [void]
+  ? unknown
+  : Sendable<Value> | PromiseLike<Sendable<Value>>;
+
+export class Deferred<Run> {
+  /** @internal */
+  constructor(
+    readonly run: Run,
+    readonly onCancel: ((request: RequestId) => void) | undefined,
+  ) {}
+  /** Only for the compiler, which infers the parameters of `run` through it. */
+  declare readonly signature?: Run;
+}
+
+/**
+ * Marks a method's handler as one that holds up no other request. It gets the request's id after
+ * the arguments, and answers through `server.api` or by the promise that it returns. `onCancel` is
+ * called if the caller gives up or goes away first.
+ */
+export function deferred<Run extends (...args: never) => unknown>(
+  run: Run,
+  onCancel?: (request: RequestId) => void,
+): Deferred<Run> {
+  return new Deferred(run, onCancel);
+}
+
+/** In all handlers and handles, the indices of the arrays on the path come last, outermost first. */
+export type MethodHandler<Parameters extends unknown[], Value, Indices extends number[] = []> =
+  | ((...args: [...Parameters, ...Indices]) => Answer<Value>)
+  | Deferred<(...args: [...Parameters, request: RequestId, ...Indices]) => unknown>;
+
+/** A count, a range that excludes its end, or a list. */
+export type ValidIndices =
+  number | { readonly start: number; readonly end: number } | readonly number[];
+
+export class ArrayOf<Element, Outer extends number[] = []> {
+  /** @internal */
+  constructor(
+    readonly indices: ValidIndices | ((...outer: Outer) => ValidIndices),
+    readonly element: Element,
+  ) {}
+  /** Only for the compiler. */
+  declare readonly signature?: [Element, (...outer: Outer) => void];
+}
+
+/** Serves an array: one handler for all elements, and the indices that exist, or a function that says so. */
+export function array<Element, Outer extends number[] = []>(
+  indices: ValidIndices | ((...outer: Outer) => ValidIndices),
+  element: Element,
+): ArrayOf<Element, Outer> {
+  return new ArrayOf(indices, element);
+}
+
+export interface Readable<Value, Indices extends number[] = []> {
+  get(...indices: Indices): Answer<Value>;
+}
+
+/** With a `Failure`, `set` refuses a value by returning `{ ok: false, error }`. */
+export interface Writable<Value, Failure = never, Indices extends number[] = []> {
+  set(
+    value: Borrowed<Value>,
+    ...indices: Indices
+  ): [Failure] extends [never] ? unknown : Verdict<Failure> | PromiseLike<Verdict<Failure>>;
+}
+
+type Verdict<Failure> = void | Sendable<Result<[], Failure>>;
+
+export type Rate = { tag: "NoLimit" } | { tag: "MaxBitrate" | "MaxRate"; value: number };
+
+/** A signal beside the items of a stream or sink. */
+export type Sideband = { tag: "FrameSync" } | { tag: "SizeHint" | "User"; value: number };
+
+export interface ChannelEvents<Indices extends number[] = []> {
+  onOpen?(...indices: Indices): void;
+  /** Also called when the connection ends. */
+  onClose?(...indices: Indices): void;
+  /** What it returns is sent in answer. */
+  onSideband?(
+    command: Sideband | { tag: "ChangeRate"; value: Rate },
+    ...indices: Indices
+  ): Sideband | void;
+}
+
+export interface StreamHandler<Indices extends number[] = []> extends ChannelEvents<Indices> {
+  /** Called when the stream opens, and when there is room again after `send` returned false. */
+  onWritable?(...indices: Indices): void;
+}
+
+/** While a promise that it returns is pending, the sender is held back. */
+type Write<Value, Indices extends number[]> = (
+  value: Borrowed<Value>,
+  ...indices: Indices
+) => unknown;
+
+export type SinkHandler<Value, Indices extends number[] = []> =
+  Write<Value, Indices> | (ChannelEvents<Indices> & { write: Write<Value, Indices> });
+
+/** Exists for methods whose handler is `deferred`. */
+export interface MethodHandle<Value> {
+  /** Answers a call. Returns false if it has been answered or cancelled already. */
+  reply(
+    request: RequestId,
+    ...value: [Value] extends [void] ? [] : [value: Sendable<Value>]
+  ): boolean;
+  /** Answers a call with an error, as if its handler had thrown. */
+  fail(request: RequestId, message: string): boolean;
+}
+
+export interface PropertyHandle<Indices extends number[] = []> {
+  /** Sends subscribers the new value, as soon as there is room. */
+  changed(...indices: Indices): void;
+}
+
+export interface ChannelHandle<Indices extends number[] = []> {
+  isOpen(...indices: Indices): boolean;
+  /** Returns false, as `send` does, if it was not sent. */
+  sideband(event: Sideband, ...indices: Indices): boolean;
+  /** Tells the host that nothing more will pass, after the items sent so far. */
+  close(...indices: Indices): void;
+}
+
+export interface StreamHandle<Value, Indices extends number[] = []> extends ChannelHandle<Indices> {
+  /** Returns false, having sent nothing, if the stream is closed, out of room or over its rate. */
+  send(value: Sendable<Value>, ...indices: Indices): boolean;
+}
+
+/** The key of an optional method of a trait's handlers, which is called once with its handles. */
+export const onMount: unique symbol = Symbol.for("wireweaver-xs.onMount") as never;
+
+export interface Counters {
+  readonly connections: number;
+  readonly framesReceived: number;
+  readonly framesSent: number;
+  readonly framesResent: number;
+  readonly framesDamaged: number;
+  /** Messages that were too long or were not requests. */
+  readonly messagesDropped: number;
+  readonly handlerFailures: number;
+}
+
+export interface Server<Api = object> {
+  readonly api: Api;
+  readonly connected: boolean;
+  /** Live: each property reads the current count. */
+  readonly counters: Counters;
+  /** The length of the longest request or event, in bytes. */
+  readonly maxMessage: number;
+  /** Adds a function to call whenever a connection ends, after its calls have been cancelled. */
+  onDisconnect(listener: () => void): void;
+  close(): void;
+}
+
+export interface Mountable<Api> {
+  [onMount]?(api: Api, server: Server): void;
+}

@@ -1,0 +1,121 @@
+/** The frames of the serial link, as docs/serial-link.md specifies them. */
+
+export const enum Frame {
+  Version = 1,
+  HeaderBytes = 2,
+  CheckBytes = 4,
+  MaxBody = 247,
+  /** With the COBS byte, without zeros. */
+  MaxEncoded = 254,
+  /** From the COBS byte to the body. */
+  BodyOffset = 3,
+  SeqMask = 63,
+  KindShift = 6,
+  DeviceOutstanding = 8,
+  HostOutstanding = 31,
+}
+
+export const enum FrameKind {
+  Data,
+  Sync,
+  Cancel,
+  Session,
+}
+
+export const enum FrameFlag {
+  Missed = 0x80,
+  Full = 0x40,
+}
+
+export const enum SessionOp {
+  Hello,
+  Info,
+  Setup,
+  Ready,
+  Down,
+  Bye,
+}
+
+export const enum DownReason {
+  Started,
+  LeaseLapsed,
+  Incompatible,
+  Closed,
+}
+
+/** Half a byte at a time: 64 bytes of table rather than 1 KB. */
+const CRC_OF_NIBBLE = Int32Array.from({ length: 16 }, (_, crc) => {
+  for (let bit = 0; bit < 4; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+  return crc;
+});
+
+function crc32(bytes: Uint8Array, at: number, end: number): number {
+  let crc = -1;
+  for (; at < end; at++) {
+    crc ^= bytes[at];
+    crc = (crc >>> 4) ^ CRC_OF_NIBBLE[crc & 15];
+    crc = (crc >>> 4) ^ CRC_OF_NIBBLE[crc & 15];
+  }
+  return ~crc;
+}
+
+function checkOf(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  session: number,
+  fromDevice: boolean,
+): number {
+  const key = bytes[start + 1] >> Frame.KindShift === FrameKind.Session ? 0 : session;
+  return crc32(bytes, start + 1, end) ^ (fromDevice ? ~key : key);
+}
+
+/**
+ * Finishes a frame in place. `start` is the spot for the COBS byte, which the header and the body
+ * follow. Returns the end, after the closing zero.
+ */
+export function sealFrame(
+  bytes: Uint8Array,
+  start: number,
+  bodyLength: number,
+  session: number,
+  fromDevice: boolean,
+): number {
+  let end = start + Frame.BodyOffset + bodyLength;
+  const check = checkOf(bytes, start, end, session, fromDevice);
+  for (let shift = 0; shift < 32; shift += 8) bytes[end++] = check >> shift;
+  bytes[end] = 0;
+  let link = start;
+  for (let at = start + 1; at <= end; at++) {
+    if (bytes[at] !== 0) continue;
+    bytes[link] = at - link;
+    link = at;
+  }
+  return end + 1;
+}
+
+/**
+ * Decodes in place the bytes between two zeros, leaving the header at `start + 1`. Returns the
+ * length of the body, or -1 if the frame is damaged.
+ */
+export function openFrame(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  session: number,
+  fromDevice: boolean,
+): number {
+  const bodyLength = end - start - Frame.BodyOffset - Frame.CheckBytes;
+  if (bodyLength < 0 || bodyLength > Frame.MaxBody) return -1;
+  let link = start;
+  while (link < end) {
+    const step = bytes[link];
+    if (step === 0) return -1;
+    bytes[link] = 0;
+    link += step;
+  }
+  if (link !== end) return -1;
+  const at = end - Frame.CheckBytes;
+  const check = bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+  return check === checkOf(bytes, start, at, session, fromDevice) ? bodyLength : -1;
+}
