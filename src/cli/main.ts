@@ -2,6 +2,10 @@
 import { type CommandEntry, runProgram } from "./program.js";
 
 /** A command's file, and whatever that imports, is loaded only when the command is used. */
-const COMMANDS: CommandEntry[] = [];
+const COMMANDS: CommandEntry[] = [
+  ["ports", "list the serial ports", () => import("./ports.js")],
+  ["encode", "print the bytes of a value, in hex", () => import("./encode.js")],
+  ["decode", "print the value that some bytes hold", () => import("./decode.js")],
+];
 
 await runProgram(COMMANDS, process.argv.slice(2));

@@ -23,3 +23,30 @@ export function onOrOff(text: string): boolean {
   if (/^(off|false|0)$/i.test(text)) return false;
   throw new InvalidArgumentError("Expected on or off.");
 }
+
+export const SCHEMA_ARGUMENT = [
+  "<schema>",
+  "a .rs, .ts or .proto file, or a crate's folder",
+] as const;
+
+export const ROOT_OPTION = [
+  "--root <Trait>",
+  "the root trait, where the schema leaves a choice",
+] as const;
+
+const MILLISECONDS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** Parses `500`, `500ms`, `30s`, `2m` or `none` to milliseconds. */
+export function duration(text: string): number {
+  if (text === "none") return Infinity;
+  const [, number, unit = "ms"] = /^(\d+(?:\.\d+)?) ?(ms|s|m|h)?$/.exec(text) ?? [];
+  const milliseconds = Math.round(Number(number) * MILLISECONDS[unit]);
+  if (milliseconds >= 1 && milliseconds <= LONGEST_TIMER_MS) return milliseconds;
+  throw new InvalidArgumentError("Expected milliseconds, a time such as 30s or 2m, or none.");
+}
+
+export const ADDRESS_ARGUMENT = [
+  "<address>",
+  "a serial port, tcp://host:port, ws://host:port, usb:vid:pid or nats://host:port/name",
+] as const;

@@ -3,6 +3,7 @@ export { wideIntegers } from "../codec/wide-integers.js";
 export type { Borrowed, Sendable } from "../codec/views.js";
 export type { ApiDefinition, TypeDefinition } from "./definition.js";
 export * from "./features/index.js";
+export { unpack } from "./unpack.js";
 export type {
   ArrayOf,
   ChannelHandle,

@@ -1,0 +1,41 @@
+/** Arguments that stand for standard input. */
+import { addAbortSignal } from "node:stream";
+import { interruption } from "./interruption.js";
+
+export const STDIN = "-";
+
+const MAX_CHARACTERS = 64 * 1024 * 1024;
+
+function refuseIfHuge(text: string): string {
+  if (text.length <= MAX_CHARACTERS) return text;
+  throw new Error(`the input is longer than the limit of ${MAX_CHARACTERS} characters`);
+}
+
+/** The decoder drops a byte-order mark, and refuses what is not UTF-8 rather than mangle it. */
+async function* pieces(): AsyncGenerator<string> {
+  const decoder = new TextDecoder("utf-8", { fatal: true });
+  for await (const chunk of addAbortSignal(interruption(), process.stdin)) {
+    yield decoder.decode(chunk as Buffer, { stream: true });
+  }
+  yield decoder.decode();
+}
+
+/** The argument itself, or for `-` all of standard input without its last line break. */
+export async function textOf(argument: string): Promise<string> {
+  if (argument !== STDIN) return argument;
+  let text = "";
+  for await (const piece of pieces()) text = refuseIfHuge(text + piece);
+  return text.replace(/\r?\n$/, "");
+}
+
+/** Reads no faster than the lines are taken. */
+export async function* inputLines(): AsyncGenerator<string> {
+  let rest = "";
+  for await (const piece of pieces()) {
+    const lines = piece.split("\n");
+    lines[0] = refuseIfHuge(rest + lines[0]);
+    rest = lines.pop()!;
+    for (const line of lines) yield line.replace(/\r$/, "");
+  }
+  if (rest !== "") yield rest;
+}

@@ -1,0 +1,251 @@
+/** From JSON, or text as people type it, to plain values. A value that does not fit is refused. */
+import { ValueError } from "../codec/errors.js";
+import type { EnumType, Field, NumericType, Type } from "../schema/model.js";
+import { propertyName } from "../schema/names.js";
+import { carriesData, isByte, isNullable, isUnit, valueFields } from "../schema/types.js";
+import { findNamed, listNames, suggestName } from "./json-names.js";
+import { parseHex, parseJson } from "./json-text.js";
+import { payloadOf } from "./json.js";
+
+/** The way to a part of a value, outermost first. */
+type Path = readonly (string | number)[];
+type Bag = Record<string, unknown>;
+
+const MAX_DEPTH = 256;
+const INTEGER = /^([+-]?)(0x[0-9a-f]{1,64}|0b[01]{1,256}|0o[0-7]{1,128}|\d{1,400})$/i;
+const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+const F32_LIMIT = "3.4028235e38";
+
+function fail(path: Path, reason: string): never {
+  throw new ValueError([...path].reverse(), reason);
+}
+
+function sketch(json: unknown): string {
+  if (json === undefined) return "nothing";
+  if (typeof json === "string") return JSON.stringify(json.slice(0, 40));
+  if (Array.isArray(json)) return `an array of ${json.length}`;
+  return isBag(json) ? "an object" : String(json);
+}
+
+function refuse(path: Path, expected: string, json: unknown): never {
+  fail(path, `expected ${expected}, got ${sketch(json)}`);
+}
+
+function isBag(json: unknown): json is Bag {
+  return typeof json === "object" && json !== null && !Array.isArray(json);
+}
+
+function unboxed(type: Type): Type {
+  return type.kind === "box" ? unboxed(type.inner) : type;
+}
+
+/** The least and the greatest value of an integer type. */
+export function rangeOf(type: Exclude<NumericType, { kind: "float" }>): [bigint, bigint] {
+  if (type.kind !== "integer") return [0n, type.kind === "nibble" ? 15n : 0xffffffffn];
+  const span = 1n << BigInt(type.signed ? type.bits - 1 : type.bits);
+  return [type.signed ? -span : 0n, span - 1n];
+}
+
+function asBigInt(json: unknown): bigint | undefined {
+  if (typeof json === "bigint") return json;
+  if (typeof json === "number") return Number.isSafeInteger(json) ? BigInt(json) : undefined;
+  const match =
+    typeof json === "string" && INTEGER.exec(json.trim().replace(/(?<=\w)_(?=\w)/g, ""));
+  if (!match) return undefined;
+  return match[1] === "-" ? -BigInt(match[2]) : BigInt(match[2]);
+}
+
+function asFloat(json: unknown): number | undefined {
+  if (typeof json === "number") return json;
+  const text = typeof json === "string" ? json.trim() : "";
+  if (/^nan$/i.test(text)) return NaN;
+  if (/^[+-]?inf(inity)?$/i.test(text)) return text[0] === "-" ? -Infinity : Infinity;
+  const number = Number(DECIMAL.test(text) ? text : asBigInt(json));
+  return Number.isFinite(number) ? number : undefined;
+}
+
+function readNumber(type: NumericType, json: unknown, path: Path): number | bigint {
+  if (type.kind === "float") {
+    const number = asFloat(json) ?? refuse(path, "a number", json);
+    const overflows = type.bits === 32 && Number.isFinite(number) && !isFinite(Math.fround(number));
+    return overflows ? refuse(path, `a number from -${F32_LIMIT} to ${F32_LIMIT}`, json) : number;
+  }
+  const [least, most] = rangeOf(type);
+  const integer = asBigInt(json);
+  if (integer === undefined || integer < least || integer > most) {
+    refuse(path, `an integer from ${least} to ${most}`, json);
+  }
+  return type.kind === "integer" && type.bits > 32 ? integer : Number(integer);
+}
+
+function readBool(json: unknown, path: Path): boolean {
+  const word = typeof json === "object" ? "" : String(json);
+  if (/^(true|on|yes|1)$/i.test(word)) return true;
+  if (/^(false|off|no|0)$/i.test(word)) return false;
+  return refuse(path, "true or false (or on or off)", json);
+}
+
+function readList(element: Type, length: number | undefined, json: unknown, path: Path): unknown {
+  const isBytes = isByte(element);
+  const list = isBytes && typeof json === "string" ? parseHex(json) : json;
+  if (!Array.isArray(list) && !(list instanceof Uint8Array)) {
+    refuse(path, isBytes ? "bytes, as pairs of hex digits or an array" : "an array", json);
+  }
+  if (length !== undefined && list.length !== length) {
+    fail(path, `expected ${length} ${isBytes ? "bytes" : "elements"}, got ${list.length}`);
+  }
+  if (list instanceof Uint8Array) return list;
+  const values = list.map((item, index) => read(element, item, [...path, index]));
+  return isBytes ? Uint8Array.from(values as number[]) : values;
+}
+
+/** Whether a field or parameter can be left out, and then reads as empty. */
+export function isOptional({ type, hasDefault }: Field): boolean {
+  return Boolean(hasDefault) || isNullable(type) || isUnit(type);
+}
+
+function emptyJson(type: Type): unknown {
+  const { kind } = unboxed(type);
+  return kind === "string" ? "" : kind === "vec" ? [] : null;
+}
+
+function readFields(all: Field[], json: unknown, path: Path): Bag {
+  const fields = valueFields(all);
+  if (!isBag(json)) {
+    refuse(path, fields.length > 0 ? `an object with ${listNames(fields)}` : "{}", json);
+  }
+  const given = new Map<Field, unknown>();
+  for (const [key, value] of Object.entries(json)) {
+    const field = findNamed(fields, key);
+    if (!field) fail([...path, key], `there is no such field. ${suggestName(fields, key)}`);
+    if (given.has(field)) fail([...path, key], "given twice");
+    given.set(field, value);
+  }
+  const entries = fields.map((field) => {
+    const key = propertyName(field.name);
+    const isDefault = !given.has(field) && isOptional(field);
+    const value = isDefault ? emptyJson(field.type) : given.get(field);
+    return [key, read(field.type, value, [...path, key])] as const;
+  });
+  return Object.fromEntries(entries);
+}
+
+function hasOnly(json: unknown, ...keys: string[]): json is Bag {
+  return isBag(json) && Object.keys(json).every((key) => keys.includes(key));
+}
+
+function readEnum(type: EnumType, json: unknown, path: Path): unknown {
+  const hasData = carriesData(type);
+  const { tag, value } = hasOnly(json, "tag", "value") ? json : { tag: json, value: undefined };
+  // Without its quotes, the name of a variant True has been read as a boolean.
+  const isWord = typeof tag === "string" || typeof tag === "boolean";
+  const variant = isWord ? findNamed(type.variants, String(tag)) : undefined;
+  if (!variant) {
+    const shape = hasData && !isWord ? "{ tag, value } with a tag of" : "one of";
+    const hint = isWord ? suggestName(type.variants, String(tag)) : "";
+    const reason = `expected ${shape} ${listNames(type.variants)}, got ${sketch(tag)}`;
+    fail(path, hint.startsWith("Did") ? `${reason}. ${hint}` : reason);
+  }
+  const payload = payloadOf(variant);
+  const inner = [...path, variant.name];
+  if (!payload) {
+    if (value !== undefined && value !== null) refuse(inner, "no value", value);
+    return hasData ? { tag: variant.name } : variant.name;
+  }
+  return {
+    tag: variant.name,
+    value: Array.isArray(payload) ? readFields(payload, value, inner) : read(payload, value, inner),
+  };
+}
+
+function read(type: Type, json: unknown, path: Path): unknown {
+  if (path.length > MAX_DEPTH)
+    fail([], `the value is nested deeper than the limit of ${MAX_DEPTH}`);
+  switch (type.kind) {
+    case "bool":
+      return readBool(json, path);
+    case "integer":
+    case "nibble":
+    case "unib32":
+    case "float":
+      return readNumber(type, json, path);
+    case "string":
+      return typeof json === "string" ? json : refuse(path, "a string", json);
+    case "vec":
+      return readList(type.element, undefined, json, path);
+    case "array":
+      return readList(type.element, type.length, json, path);
+    case "tuple": {
+      const { members } = type;
+      const list = members.length === 0 ? (json ?? []) : json;
+      if (!Array.isArray(list) || list.length !== members.length) {
+        refuse(path, `an array of ${members.length}`, json);
+      }
+      return members.map((member, index) => read(member, list[index], [...path, index]));
+    }
+    case "option":
+      if (json === null || json === undefined) return null;
+      if (!isNullable(type.inner)) return read(type.inner, json, path);
+      if (!hasOnly(json, "some") || !("some" in json)) refuse(path, "null or { some }", json);
+      return { some: read(type.inner, json.some, [...path, "some"]) };
+    case "result":
+      if (hasOnly(json, "ok", "value") && json.ok === true) {
+        return { ok: true, value: read(type.ok, json.value, [...path, "value"]) };
+      }
+      if (hasOnly(json, "ok", "error") && json.ok === false) {
+        return { ok: false, error: read(type.error, json.error, [...path, "error"]) };
+      }
+      return refuse(path, "{ ok: true, value } or { ok: false, error }", json);
+    case "range": {
+      const bounds = ["start", "end"].map((name) => ({ name, type: type.bound, docs: [] }));
+      return readFields(bounds, json, path);
+    }
+    case "box":
+      return read(type.inner, json, path);
+    case "struct":
+      return readFields(type.fields, json, path);
+    case "enum":
+      return readEnum(type, json, path);
+  }
+}
+
+/** Throws a ValueError, whose path starts with `name` if that is given. */
+export function fromJson(type: Type, json: unknown, name?: string): unknown {
+  return read(type, json, name === undefined ? [] : [name]);
+}
+
+/** A lone string needs no quotes, whatever it holds, and neither do the hex digits of bytes. */
+function jsonOfText(outer: Type, text: string): unknown {
+  const type = unboxed(outer);
+  if (type.kind === "option" && !isNullable(type.inner)) {
+    return text.trim() === "null" ? null : jsonOfText(type.inner, text);
+  }
+  if (type.kind === "string") {
+    try {
+      return /^".*"$/s.test(text) ? JSON.parse(text) : text;
+    } catch {
+      return text;
+    }
+  }
+  const isStructured = /^\s*["'[{]/.test(text);
+  const isBytes = (type.kind === "vec" || type.kind === "array") && isByte(type.element);
+  const isOneWord = /^\s*[^\s,:[\]{}"']+\s*$/.test(text);
+  return isStructured || (isOneWord && !isBytes) ? parseJson(text) : text;
+}
+
+/** As `fromJson`, for one argument of a command or one field of a form. */
+export function fromText(type: Type, text: string, name?: string): unknown {
+  let json: unknown;
+  try {
+    json = jsonOfText(type, text);
+  } catch (error) {
+    if (name === undefined || !(error instanceof ValueError)) throw error;
+    fail([name], error.message);
+  }
+  return fromJson(type, json, name);
+}
+
+/** The value of a field or parameter that `isOptional` and was left out. */
+export function emptyValue({ type }: Field): unknown {
+  return fromJson(type, emptyJson(type));
+}
