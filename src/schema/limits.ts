@@ -1,7 +1,11 @@
 /** What a schema may not exceed, whichever language it is in and whoever sent it. */
 export const LIMITS = {
-  /** Bytes in one schema file, and in a device's description. */
+  /** Bytes in one schema file. */
   bytes: 4 * 1024 * 1024,
+  /** Bytes in a device's description of itself, and again in its extension. */
+  descriptionBytes: 2 * 1024 * 1024,
+  /** Types in a description once those that it shares are spelled out. */
+  describedTypes: 1024 * 1024,
   /** Brackets inside one another in a schema file. */
   bracketDepth: 128,
   crates: 256,

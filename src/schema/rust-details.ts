@@ -24,3 +24,10 @@ export function rustName(name: string): string {
 export function plainName(name: string): string {
   return name.startsWith("r#") ? name.slice(2) : name;
 }
+
+/** Removes the indentation that the lines of a doc comment share, as WireWeaver does. */
+export function dedent(lines: string[]): string[] {
+  const indents = lines.filter((line) => line !== "").map((line) => /^\s*/.exec(line)![0].length);
+  const shared = indents.reduce((a, b) => Math.min(a, b), Infinity);
+  return lines.map((line) => line.slice(shared));
+}

@@ -1,6 +1,7 @@
 import { fail, type Place, type SourceFile } from "../diagnostics.js";
 import type { Version } from "../model.js";
 import { nearest } from "../nearest.js";
+import { dedent } from "../rust-details.js";
 import { parseVersion } from "../versions.js";
 import { scan, type Token, Tokens } from "./tokens.js";
 
@@ -14,13 +15,6 @@ interface Attribute {
 /** A slip in one of these would change the bytes without a word. */
 const WEIGHTY = ["final_structure", "self_describing", "sized", "flag", "default", "ww_api_root"];
 const LOOKALIKES = ["serde", "defmt", "since", "cfg"];
-
-/** Removes the indentation that the lines share, as WireWeaver does. */
-function dedent(lines: string[]): string[] {
-  const indents = lines.filter((line) => line !== "").map((line) => /^\s*/.exec(line)![0].length);
-  const shared = indents.reduce((a, b) => Math.min(a, b), Infinity);
-  return lines.map((line) => line.slice(shared));
-}
 
 /** The doc comments and attributes in front of an item, field, variant or parameter. */
 export class Attributes {

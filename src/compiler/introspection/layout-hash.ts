@@ -1,0 +1,63 @@
+import { sha256 } from "@noble/hashes/sha2";
+import type { Api, Field, NamedType, Resource, Trait, Type } from "../../schema/model.js";
+import { propertyName } from "../../schema/names.js";
+import { typeName } from "../../schema/type-name.js";
+
+/** Flashed firmware holds these hashes, so the text below may change only with this line. */
+const HEADING = "wwx layout 1";
+
+/**
+ * 8 bytes that change with whatever decides where a request goes or what its bytes mean: layouts,
+ * ids, and the names of resources, fields and variants. Docs, versions and type names do not count.
+ */
+export function layoutHash(api: Api): Uint8Array {
+  // Each trait, struct and enum gets a line, and goes by the number of that line.
+  const lineNumbers = new Map<Trait | NamedType, number>([[api.root, 0]]);
+
+  function reference(part: Trait | NamedType): string {
+    if (!lineNumbers.has(part)) lineNumbers.set(part, lineNumbers.size);
+    return `#${lineNumbers.get(part)}`;
+  }
+
+  const spell = (type?: Type): string => (type ? typeName(type, reference) : "-");
+
+  function spellFields(fields: Field[]): string {
+    const spelled = fields.map(
+      ({ name, type, flag, hasDefault }) =>
+        `${propertyName(name)}:${flag ? "flag" : spell(type)}${hasDefault ? "?" : ""}`,
+    );
+    return `{${spelled.join()}}`;
+  }
+
+  function spellBody(resource: Resource): string {
+    switch (resource.kind) {
+      case "method":
+        return `${spellFields(resource.parameters)} ${spell(resource.returns)}`;
+      case "property":
+        return `${resource.access} ${spell(resource.type)} ${spell(resource.error)}`;
+      case "trait":
+        return reference(resource.trait);
+      default:
+        return spell(resource.type);
+    }
+  }
+
+  function spellResource(resource: Resource): string {
+    const { id, name, array, kind } = resource;
+    return `${id} ${propertyName(name)}${array ? "[]" : ""} ${kind} ${spellBody(resource)}`;
+  }
+
+  function line(part: Trait | NamedType): string {
+    if ("resources" in part) return `trait ${part.resources.map(spellResource).join(";")}`;
+    const scope = part.size === "unsized" ? "unsized" : "inline";
+    if (part.kind === "struct") return `${scope} struct ${spellFields(part.fields)}`;
+    const variants = part.variants.map(
+      ({ tag, name, fields }) => `${tag} ${name}${spellFields(fields)}`,
+    );
+    return `${scope} enum ${spell(part.repr)} ${variants.join(";")}`;
+  }
+
+  const hash = sha256.create().update(HEADING);
+  for (const part of lineNumbers.keys()) hash.update(`\n${line(part)}`);
+  return hash.digest().slice(0, 8);
+}

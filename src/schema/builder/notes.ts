@@ -1,0 +1,50 @@
+/** Names, docs and versions as a TypeScript schema gives them. */
+import { fail } from "../diagnostics.js";
+import type { Version } from "../model.js";
+import { dedent } from "../rust-details.js";
+import { parseVersion } from "../versions.js";
+
+export interface Notes {
+  docs?: string;
+  /** The version of the API that added this, such as "0.2.0". */
+  since?: string;
+}
+
+/** A template literal may start on a new line and be indented. */
+export function docLines(docs = ""): string[] {
+  if (docs.trim() === "") return [];
+  return dedent(
+    docs
+      .replace(/^\s*\n/, "")
+      .trimEnd()
+      .split(/\r?\n/),
+  );
+}
+
+export function versionOf(text: string, owner: string): Version {
+  const message = `"${text}" in ${owner} is not a version`;
+  return parseVersion(String(text)) ?? fail(message, 'Write it as "1.2.0".');
+}
+
+export function notesOf(
+  { docs, since }: Notes,
+  owner: string,
+): { docs: string[]; since?: Version } {
+  return { docs: docLines(docs), ...(since !== undefined && { since: versionOf(since, owner) }) };
+}
+
+/** Other peers see `setBrightness` as `set_brightness`, just as if the schema were in Rust. */
+export function schemaName(key: string): string {
+  const isCamelCase = /^[a-z][a-zA-Z\d]*$/.test(key) && !/[A-Z]{2}/.test(key);
+  return isCamelCase ? key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`) : key;
+}
+
+export function entriesOf<T>(members: Record<string, T> | T[], owner: string): [string, T][] {
+  if (typeof members !== "object" || members === null) {
+    fail(`the members of ${owner} are ${String(members)}`, "Give them as an object, by name.");
+  }
+  if (Object.getPrototypeOf(members)?.kind !== undefined) {
+    fail(`${owner} loses its member __proto__`, 'Write the key as ["__proto__"], in brackets.');
+  }
+  return Object.entries(members);
+}

@@ -1,0 +1,215 @@
+/** The types of a TypeScript schema. These are the model's own objects, in a crate yet unnamed. */
+import { fail } from "../diagnostics.js";
+import type {
+  Crate,
+  EnumType,
+  Field,
+  IntegerType,
+  NumericType,
+  SizeClass,
+  StructType,
+  Type,
+  Variant,
+} from "../model.js";
+import { FIRST_VERSION } from "../versions.js";
+import { docLines, entriesOf, type Notes, notesOf, schemaName } from "./notes.js";
+
+/** Stands for the schema's own crate until the schema is loaded. */
+export const OWN_CRATE: Crate = { name: "", version: FIRST_VERSION };
+
+function integer(signed: boolean, bits: number, align: IntegerType["align"]): IntegerType {
+  return { kind: "integer", signed, bits, align };
+}
+
+export const bool: Type = { kind: "bool" };
+export const u8 = integer(false, 8, "byte");
+export const u16 = integer(false, 16, "byte");
+export const u32 = integer(false, 32, "byte");
+export const u64 = integer(false, 64, "byte");
+export const u128 = integer(false, 128, "byte");
+export const i8 = integer(true, 8, "byte");
+export const i16 = integer(true, 16, "byte");
+export const i32 = integer(true, 32, "byte");
+export const i64 = integer(true, 64, "byte");
+export const i128 = integer(true, 128, "byte");
+export const f32: NumericType = { kind: "float", bits: 32 };
+export const f64: NumericType = { kind: "float", bits: 64 };
+export const nibble = { kind: "nibble" } as const;
+export const unib32 = { kind: "unib32" } as const;
+export const string: Type = { kind: "string" };
+export const bytes = vec(u8);
+export const unit = tuple();
+
+/** An unsigned integer of 1 to 64 bits that is not aligned: `uint(5)` is `U5`. */
+export function uint(bits: number): IntegerType {
+  return integer(false, bits, "bit");
+}
+
+/** A signed integer of 2 to 64 bits that is not aligned: `int(12)` is `I12`. */
+export function int(bits: number): IntegerType {
+  return integer(true, bits, "bit");
+}
+
+export function vec(element: Type): Type {
+  return { kind: "vec", element };
+}
+
+export function array(element: Type, length: number): Type {
+  return { kind: "array", element, length };
+}
+
+export function tuple(...members: Type[]): Type {
+  return { kind: "tuple", members };
+}
+
+export function option(inner: Type): Type {
+  return { kind: "option", inner };
+}
+
+export function result(ok: Type, error: Type): Type {
+  return { kind: "result", ok, error };
+}
+
+export function range(bound: NumericType): Type {
+  return { kind: "range", bound, inclusive: false };
+}
+
+export function rangeInclusive(bound: NumericType): Type {
+  return { kind: "range", bound, inclusive: true };
+}
+
+export function box(inner: Type): Type {
+  return { kind: "box", inner };
+}
+
+export interface FieldOptions extends Notes {
+  /** A trailing option, vector or string reads as empty when an older peer leaves it out. */
+  default?: boolean;
+  /** Moves the bit of an option or result to just before the field of this name. */
+  flagBefore?: string;
+}
+
+export interface FieldDefinition extends FieldOptions {
+  kind: "field";
+  type: Type;
+}
+
+export type Fields = Record<string, Type | FieldDefinition>;
+
+/** A field or parameter that needs more than its type. */
+export function field(type: Type, options: FieldOptions): FieldDefinition {
+  return { ...options, kind: "field", type };
+}
+
+export function fieldsOf(given: Fields | (Type | FieldDefinition)[], owner: string): Field[] {
+  const definitions = entriesOf(given, owner).map(([key, value]) => ({
+    ...(value?.kind === "field" ? value : field(value, {})),
+    name: schemaName(key),
+  }));
+  const fields = definitions.map(({ name, type, ...options }): Field => {
+    const notes = notesOf(options, `${owner}.${name}`);
+    return { name, type, ...notes, ...(options.default && { hasDefault: true }) };
+  });
+  // Last field first, since flags at one spot are used last in, first out.
+  for (const { name, flagBefore } of definitions.reverse()) {
+    if (flagBefore === undefined) continue;
+    const at = fields.findIndex((other) => !other.flag && other.name === schemaName(flagBefore));
+    if (at < 0) fail(`${owner} has no field ${flagBefore}`, `Correct flagBefore of ${name}.`);
+    fields.splice(at, 0, { name, type: bool, docs: [], flag: true });
+  }
+  return fields;
+}
+
+export interface TypeOptions {
+  docs?: string;
+  /** The default is "unsized": the value carries its size, and so can gain fields later. */
+  size?: SizeClass;
+}
+
+/** A function in place of the members lets them name their own type, or one declared later. */
+type Deferred<T> = T | (() => T);
+
+function once<Given, Made>(given: Deferred<Given>, make: (given: Given) => Made): () => Made {
+  let made: Made | undefined;
+  return () => (made ??= make(given instanceof Function ? given() : given));
+}
+
+export function struct(name: string, fields: Deferred<Fields>, options: TypeOptions = {}): Type {
+  const members = once(fields, (given) => fieldsOf(given, name));
+  return {
+    kind: "struct",
+    name,
+    crate: OWN_CRATE,
+    docs: docLines(options.docs),
+    size: options.size ?? "unsized",
+    get fields() {
+      return members();
+    },
+  } satisfies StructType;
+}
+
+/** Nothing, the types of unnamed fields, or named fields. */
+export type Payload = null | (Type | FieldDefinition)[] | Fields;
+
+export interface VariantOptions extends Notes {
+  /** The default is one more than the tag before, starting at 0. */
+  tag?: number;
+}
+
+class VariantDefinition {
+  constructor(
+    readonly payload: Payload,
+    readonly options: VariantOptions,
+  ) {}
+}
+
+export type { VariantDefinition };
+
+/** A variant that needs more than its payload. */
+export function variant(payload: Payload, options: VariantOptions): VariantDefinition {
+  return new VariantDefinition(payload, options);
+}
+
+export type Variants = string[] | Record<string, Payload | VariantDefinition>;
+
+function variantsOf(given: Variants, owner: string): Variant[] {
+  const entries = Array.isArray(given)
+    ? given.map((name) => [name, null] as const)
+    : entriesOf(given, owner);
+  let tag = -1;
+  return entries.map(([name, value]) => {
+    const { payload, options } = value instanceof VariantDefinition ? value : variant(value, {});
+    const path = `${owner}.${name}`;
+    if (typeof (payload as Fields | null)?.kind === "string") {
+      fail(`${path} is a bare type`, `Write ${name}: [type].`);
+    }
+    tag = options.tag ?? tag + 1;
+    const shape = payload === null ? "unit" : Array.isArray(payload) ? "tuple" : "struct";
+    const fields = payload === null ? [] : fieldsOf(payload, path);
+    return { name, tag, shape, fields, ...notesOf(options, path) };
+  });
+}
+
+export interface EnumOptions extends TypeOptions {
+  /** The type of the tag: `unib32`, which is the default, `nibble`, `u8`, `uint(3)` and so on. */
+  repr?: EnumType["repr"];
+}
+
+export function enumeration(
+  name: string,
+  variants: Deferred<Variants>,
+  options: EnumOptions = {},
+): Type {
+  const members = once(variants, (given) => variantsOf(given, name));
+  return {
+    kind: "enum",
+    name,
+    crate: OWN_CRATE,
+    docs: docLines(options.docs),
+    size: options.size ?? "unsized",
+    repr: options.repr ?? unib32,
+    get variants() {
+      return members();
+    },
+  } satisfies EnumType;
+}
