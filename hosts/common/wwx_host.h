@@ -34,7 +34,8 @@ bool wwx_host_has_work(void);
 // Hands over received bytes and returns how many fitted. One interrupt handler may call it.
 size_t wwx_host_feed(const uint8_t *bytes, size_t length);
 
-// Fetches up to `capacity` bytes to send and returns their number. One interrupt handler may call it.
+// Fetches up to `capacity` bytes to send and returns their number. One interrupt handler may call
+// it.
 size_t wwx_host_take(uint8_t *bytes, size_t capacity);
 
 // The firmware supplies the rest.

@@ -22,7 +22,7 @@ typedef struct {
     XS_MAJOR_VERSION, XS_MINOR_VERSION, XS_PATCH_VERSION                                           \
   }
 
-// The same numbers are in src/sim/modules/host.ts.
+// The same numbers are in src/sim/modules/host-api.ts.
 typedef enum {
   WWX_EVENT_ALARM,
   WWX_EVENT_READABLE,

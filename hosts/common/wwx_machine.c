@@ -13,7 +13,8 @@ static bool has_jobs;
 static bool has_alarm;
 static uint32_t alarm_at;
 
-// Bytecode refers to names by number: XS's own come first, then the image's. The text stays in place.
+// Bytecode refers to names by number: XS's own come first, then the image's. The text stays in
+// place.
 void fxBuildKeys(txMachine *the) {
   for (int id = 0; id < XS_SYMBOL_ID_COUNT; id++) {
     txSlot *description = fxNewSlot(the);

@@ -2,7 +2,7 @@
 // as lines of JSON on stdout, and the app's traces go to stderr.
 //
 //   compile <script> <image>
-//   run <script> <FIFO size> <state folder> [terminal | <host> <port>]
+//   run <script> <FIFO size> <state folder> [terminal | tcp <host> <port>]
 #include "wwx_posix.h"
 
 #include <signal.h>
@@ -138,7 +138,7 @@ static int run(const char *script, uint32_t fifo_size, char **line) {
   };
   handle_signals();
   if (line[0])
-    wwx_line_open(line[0], line[1], fifo_size);
+    wwx_line_open(line[1], line[1] ? line[2] : NULL, fifo_size);
   wwx_host_start(&options);
   puts("{\"started\":true}");
   fflush(stdout);

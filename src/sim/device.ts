@@ -3,10 +3,12 @@ import { mkdtemp } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { formatTcp, parseListen } from "./address.js";
+import type { Engine } from "./bundle.js";
 import { DeviceProcess, type Exit } from "./device-process.js";
 import { type AppOptions, type Line, prepare } from "./launch.js";
 import type { HeapCounters, LiveHeap } from "./modules/heap.js";
 import { checkedPin } from "./modules/pins.js";
+import { obstacleToC } from "./posix.js";
 
 export interface RunOptions extends AppOptions {
   /** Gets what the app traces, as it comes. */
@@ -124,12 +126,21 @@ export class SimulatedDevice {
   }
 }
 
+/** The engine to use when none is asked for: XS, or else Node and the reason why. */
+export async function defaultEngine(): Promise<{ engine: Engine; obstacle?: string }> {
+  const obstacle = await obstacleToC();
+  return obstacle ? { engine: "node", obstacle } : { engine: "xs" };
+}
+
 /** Builds and starts a project, and resolves once its top level has run. */
 export async function startDevice(
   project: string,
   options: DeviceOptions = {},
 ): Promise<SimulatedDevice> {
-  const tcp = parseListen(options.listen ?? "pty");
+  const obstacle = await obstacleToC();
+  const tcp = parseListen(options.listen ?? (obstacle ? "tcp://127.0.0.1:0" : "pty"));
+  if (obstacle && !tcp)
+    throw new Error(`there is no pseudo-terminal: ${obstacle}; listen on tcp://`);
   const running = await launch(project, { checkBorrows: true, ...options }, tcp ?? "terminal");
   const [{ terminal = "", port = 0 }] = await Promise.all([
     running.next((message) => message.terminal ?? message.port),

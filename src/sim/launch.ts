@@ -2,7 +2,8 @@ import { mkdir, writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import type { TcpAddress } from "./address.js";
 import { bundle, type Engine } from "./bundle.js";
-import { buildPosixHost } from "./posix.js";
+import { buildBridge, buildPosixHost } from "./posix.js";
+import { ownPath } from "./tools.js";
 
 export type Target = "posix" | "cortex-m4" | "stm32f405";
 
@@ -33,6 +34,17 @@ export interface Command {
   args: string[];
 }
 
+function lineArgs(line: Line): string[] {
+  if (typeof line === "object") return ["tcp", line.host, String(line.port)];
+  return line === "terminal" ? [line] : [];
+}
+
+async function viaNode(file: string, args: readonly string[], line: Line): Promise<Command> {
+  const bridge = line === "terminal" ? [await buildBridge()] : [];
+  const main = ownPath("dist/sim/node", file);
+  return { program: process.execPath, args: [main, ...args, ...lineArgs(line), ...bridge] };
+}
+
 /** Builds an app, using the folder `scratch`, and tells how to start it. */
 export async function prepare(
   project: string,
@@ -50,8 +62,10 @@ export async function prepare(
 
   const state = resolve(options.state ?? join(scratch, "state"));
   await mkdir(state, { recursive: true });
-  const args = ["run", script, String(fifo), state];
-  if (typeof line === "object") args.push(line.host, String(line.port));
-  else if (line === "terminal") args.push(line);
-  return { program: await buildPosixHost(nativeFolders), args };
+  const args = [script, String(fifo), state];
+  if (engine === "node") return viaNode("main.js", args, line);
+  return {
+    program: await buildPosixHost(nativeFolders),
+    args: ["run", ...args, ...lineArgs(line)],
+  };
 }

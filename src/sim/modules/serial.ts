@@ -19,7 +19,6 @@ let open: Serial | undefined;
 
 export default class Serial {
   declare target?: unknown;
-  // Callbacks are kept as methods because Function.prototype.call is slow on XS.
   readonly #onReadable?: Callback;
   readonly #onWritable?: Callback;
   #format: Format;

@@ -1,0 +1,54 @@
+// embedded:io/socket/listener, on the loopback interface.
+import * as host from "./host.js";
+import { checkedPort, closeSocket, socketOwners } from "./sockets.js";
+import { adoptSocket, type default as TCP } from "./tcp.js";
+
+interface Options {
+  port?: number;
+  target?: unknown;
+  onReadable?(this: Listener, count: number): void;
+}
+
+export default class Listener {
+  declare target?: unknown;
+  #socket: number | undefined;
+  readonly #waiting: number[] = [];
+
+  constructor(options: Options = {}) {
+    const { onReadable } = options;
+    const socket = host.socketListen(checkedPort(options.port ?? 0));
+    this.#socket = socket;
+    if ("target" in options) this.target = options.target;
+    socketOwners.set(socket, () => {
+      const client = host.socketAccept(socket);
+      if (client === host.NOT_YET) return;
+      this.#waiting.push(client);
+      onReadable?.call(this, this.#waiting.length);
+    });
+    host.socketWatch(socket, host.WATCH_READ);
+  }
+
+  close(): void {
+    if (this.#socket === undefined) return;
+    for (const socket of [this.#socket, ...this.#waiting.splice(0)]) closeSocket(socket);
+    this.#socket = undefined;
+  }
+
+  read(): TCP | undefined {
+    const client = this.#waiting.shift();
+    return client === undefined ? undefined : adoptSocket(client);
+  }
+
+  get port(): number {
+    if (this.#socket === undefined) throw new SyntaxError("the listener is closed");
+    return host.socketPort(this.#socket);
+  }
+
+  get format(): string {
+    return "socket/tcp";
+  }
+
+  set format(format: string) {
+    if (format !== "socket/tcp") throw new RangeError("invalid format");
+  }
+}

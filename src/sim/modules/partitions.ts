@@ -1,0 +1,61 @@
+// NOR flash: erasing sets a whole block to 0xff, and writing can only clear bits.
+import * as host from "./host.js";
+import { readState, writeState } from "./state-file.js";
+
+export const BLOCK_LENGTH = 4096;
+
+const BOOT_FILE = "boot.json";
+
+export class Partition {
+  readonly #file: string;
+
+  constructor(
+    readonly label: string,
+    readonly size: number,
+  ) {
+    this.#file = `${label}.bin`;
+  }
+
+  /** Each of these returns false, and does nothing, if the range is not inside the partition. */
+  read(into: Uint8Array, offset: number): boolean {
+    if (!this.#holds(offset, into.length)) return false;
+    host.fileRead(this.#file, into, offset);
+    return true;
+  }
+
+  write(bytes: Uint8Array, offset: number): boolean {
+    const cells = new Uint8Array(bytes.length);
+    if (!this.read(cells, offset)) return false;
+    for (let index = 0; index < cells.length; index++) cells[index] &= bytes[index];
+    host.fileWrite(this.#file, cells, offset);
+    return true;
+  }
+
+  erase(firstBlock: number, endBlock: number): boolean {
+    const offset = firstBlock * BLOCK_LENGTH;
+    const length = endBlock * BLOCK_LENGTH - offset;
+    if (!this.#holds(offset, length)) return false;
+    host.fileWrite(this.#file, new Uint8Array(length).fill(0xff), offset);
+    return true;
+  }
+
+  #holds(offset: number, length: number): boolean {
+    if (host.fileSize(this.#file) < 0) {
+      host.fileReplace(this.#file, new Uint8Array(this.size).fill(0xff));
+    }
+    return offset >= 0 && length >= 0 && offset + length <= this.size;
+  }
+}
+
+const slots = [new Partition("ota_0", 1 << 20), new Partition("ota_1", 1 << 20)];
+const bootedSlot = readState(BOOT_FILE) === "ota_1" ? 1 : 0;
+
+export const running = slots[bootedSlot];
+export const nextSlot = slots[1 - bootedSlot];
+export const storage = new Partition("storage", 256 << 10);
+export const partitions = [...slots, storage];
+
+/** Takes effect at the next start. */
+export function bootFrom(slot: Partition): void {
+  writeState(BOOT_FILE, slot.label);
+}

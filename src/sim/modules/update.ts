@@ -1,0 +1,75 @@
+// embedded:update, with the rules and the messages of the SDK's ESP32 driver. Any bytes pass for an
+// image here, where ESP-IDF would check their format.
+import { type Flash, partitionOf } from "./flash.js";
+import { bytesOf, checkBufferFormat } from "./format.js";
+import type { Bytes } from "./host.js";
+import { BLOCK_LENGTH, bootFrom, nextSlot } from "./partitions.js";
+
+interface Options {
+  partition: Flash;
+  mode?: string;
+  byteLength?: number;
+  format?: string;
+}
+
+let inProgress: Update | undefined;
+
+function blocksFor(length: number): number {
+  return Math.ceil(length / BLOCK_LENGTH);
+}
+
+class Update {
+  readonly #appends: boolean;
+  #written = 0;
+
+  constructor(appends: boolean) {
+    this.#appends = appends;
+  }
+
+  close(): void {
+    if (inProgress === this) inProgress = undefined;
+  }
+
+  get format(): string {
+    return "buffer";
+  }
+
+  set format(format: string) {
+    checkBufferFormat(format);
+  }
+
+  write(buffer: Bytes, offset?: number): void {
+    if (inProgress !== this) throw new Error("already complete");
+    const bytes = bytesOf(buffer);
+    if (this.#appends) {
+      if (offset !== undefined) throw new Error("offset not allowed");
+      offset = this.#written;
+      nextSlot.erase(blocksFor(offset), blocksFor(offset + bytes.length));
+    } else if (offset === undefined || !(offset >= 0)) {
+      throw new RangeError("invalid offset");
+    }
+    if (!nextSlot.write(bytes, Math.trunc(offset))) throw new Error("write failed");
+    this.#written += bytes.length;
+  }
+
+  complete(): void {
+    if (inProgress !== this) throw new Error("already complete");
+    inProgress = undefined;
+    if (this.#written === 0) throw new Error("end failed");
+    bootFrom(nextSlot);
+  }
+}
+
+export default Object.freeze({
+  open({ partition, mode = "a", byteLength = 0, format }: Options): Update {
+    if (!partition) throw new Error("no partition");
+    const target = partitionOf(partition, true);
+    if (mode !== "a" && mode !== "w") throw new RangeError("invalid mode");
+    checkBufferFormat(format);
+    if (!(byteLength >= 0 && byteLength <= target.size)) throw new RangeError("invalid byteLength");
+    if (target !== nextSlot || inProgress) throw new Error("begin failed");
+    if (mode === "w") target.erase(0, blocksFor(byteLength || target.size));
+    inProgress = new Update(mode === "a");
+    return inProgress;
+  },
+});

@@ -1,0 +1,30 @@
+import * as fs from "node:fs";
+import { join } from "node:path";
+import type { Bytes, Host } from "../modules/host-api.js";
+import { viewOf } from "./bytes.js";
+
+export function fileNatives(folder: string): Pick<Host, Extract<keyof Host, `file${string}`>> {
+  function transfer(name: string, bytes: Bytes, offset: number, isWriting: boolean): void {
+    const view = viewOf(bytes);
+    const file = fs.openSync(join(folder, name), isWriting ? "r+" : "r");
+    try {
+      const count = isWriting
+        ? fs.writeSync(file, view, 0, view.length, offset)
+        : fs.readSync(file, view, 0, view.length, offset);
+      if (count !== view.length) throw new Error("cannot use a state file: cut short");
+    } finally {
+      fs.closeSync(file);
+    }
+  }
+
+  return {
+    fileSize: (name) => fs.statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? -1,
+    fileRead: (name, into, offset) => transfer(name, into, offset, false),
+    fileWrite: (name, bytes, offset) => transfer(name, bytes, offset, true),
+    fileReplace(name, bytes) {
+      const path = join(folder, name);
+      fs.writeFileSync(`${path}.new`, viewOf(bytes));
+      fs.renameSync(`${path}.new`, path);
+    },
+  };
+}
