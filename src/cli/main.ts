@@ -6,6 +6,7 @@ const COMMANDS: CommandEntry[] = [
   ["ports", "list the serial ports", () => import("./ports.js")],
   ["encode", "print the bytes of a value, in hex", () => import("./encode.js")],
   ["decode", "print the value that some bytes hold", () => import("./decode.js")],
+  ["sim", "run a device on this computer", () => import("./sim.js")],
 ];
 
 await runProgram(COMMANDS, process.argv.slice(2));
