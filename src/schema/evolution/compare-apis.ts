@@ -1,0 +1,86 @@
+import type { Api, Resource, Trait } from "../model.js";
+import { propertyName } from "../names.js";
+import { BOTH_WAYS, type Change, compareResources } from "./compare-resources.js";
+import { TypeComparer } from "./compare-types.js";
+
+export interface Finding extends Change {
+  /** Such as `gpio[].toggle`. */
+  resource: string;
+  /** From the root, without array indices: in the new API for an addition, else in the old. */
+  ids: number[];
+}
+
+function index(trait: Trait): { byId: Map<number, Resource>; byKey: Map<string, Resource> } {
+  return {
+    byId: new Map(trait.resources.map((resource) => [resource.id, resource])),
+    byKey: new Map(trait.resources.map((resource) => [propertyName(resource.name), resource])),
+  };
+}
+
+function label({ name, array }: Resource): string {
+  return array ? `${name}[]` : name;
+}
+
+function at(resource: Resource, change: Change): Finding {
+  return { resource: label(resource), ids: [resource.id], ...change };
+}
+
+/** The wire knows only ids, so an id that changes hands sends requests to the wrong handler. */
+function displacement(old: Resource, namesake?: Resource, successor?: Resource): Change {
+  const takenOver = successor ? `id ${old.id} is now ${successor.name}` : "";
+  if (namesake) {
+    const message = `moved from id ${old.id} to ${namesake.id}${takenOver && `, and ${takenOver}`}`;
+    return { kind: "moved", field: "", message, breaks: BOTH_WAYS };
+  }
+  if (!successor) return { kind: "removed", field: "", message: "removed", breaks: ["old-client"] };
+  return { kind: "replaced", field: "", message: `gone, and ${takenOver}`, breaks: BOTH_WAYS };
+}
+
+function compareTraits(old: Trait, next: Trait, types: TypeComparer): Finding[] {
+  const [before, after] = [index(old), index(next)];
+  const kept = old.resources.flatMap((resource): Finding[] => {
+    const namesake = after.byKey.get(propertyName(resource.name));
+    if (namesake?.id !== resource.id) {
+      return [at(resource, displacement(resource, namesake, after.byId.get(resource.id)))];
+    }
+    const changes = compareResources(resource, namesake, types);
+    if (resource.kind !== "trait" || namesake.kind !== "trait" || changes.length > 0) {
+      return changes.map((change) => at(resource, change));
+    }
+    return compareTraits(resource.trait, namesake.trait, types).map((inner) => ({
+      ...inner,
+      resource: `${label(resource)}.${inner.resource}`,
+      ids: [resource.id, ...inner.ids],
+    }));
+  });
+  const added = next.resources
+    .filter(({ name }) => !before.byKey.has(propertyName(name)))
+    .map((resource) => {
+      const former = before.byId.get(resource.id);
+      const message = former ? `added at id ${former.id}, which was ${former.name}` : "added";
+      return at(resource, { kind: "added", field: "", message, breaks: former ? BOTH_WAYS : [] });
+    });
+  return [...kept, ...added];
+}
+
+/** Every change that peers can notice, by resource and field. Both models must be valid. */
+export function compareApis(old: Api, next: Api): Finding[] {
+  return compareTraits(old.root, next.root, new TypeComparer());
+}
+
+/**
+ * Says why a client must not use a resource of a device, or nothing if it may. A resource is given
+ * by its ids from the root of the client's API, without array indices.
+ */
+export function refusals(client: Api, device: Api): (ids: readonly number[]) => string | undefined {
+  const reasons = new Map<string, string>();
+  for (const { resource, ids, kind, field, message, breaks } of compareApis(client, device)) {
+    if (kind === "added" || kind === "access" || !breaks.includes("old-client")) continue;
+    const reason =
+      kind === "removed"
+        ? `the device has no ${resource}`
+        : `${resource} is different on the device (${field && `${field}: `}${message})`;
+    if (!reasons.has(ids.join())) reasons.set(ids.join(), reason);
+  }
+  return (ids) => ids.map((_, last) => reasons.get(ids.slice(0, last + 1).join())).find(Boolean);
+}
