@@ -19,6 +19,9 @@ typedef struct {
   char *c_stack_limit; // XS aborts rather than let the C stack grow below this address.
 } wwx_host_options;
 
+// The bytecode of the app that `wwx firmware` built.
+extern const uint8_t wwx_app_image[];
+
 #define WWX_HOST_FOREVER (-1)
 
 // Creates the machine and runs the app's top level.

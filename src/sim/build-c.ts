@@ -3,7 +3,7 @@ import { writeFile } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { basename, join } from "node:path";
 import { cached } from "./cache.js";
-import { nativesIn, nativeTable } from "./natives.js";
+import { KERNEL_FOLDER, nativesIn, nativeTable } from "./natives.js";
 import { ownPath, runTool, showProgress } from "./tools.js";
 import { XS_VERSION, xsSources } from "./xs-sources.js";
 
@@ -15,7 +15,7 @@ export interface Toolchain {
   flags: readonly string[];
 }
 
-const COMMON = ownPath("hosts/common");
+export const COMMON_FOLDER = ownPath("hosts/common");
 const UNUSED_XS_FILES = ["xsSnapshot.c", "xsLockdown.c", "xsProfile.c"];
 const OWN_FLAGS = ["-std=gnu99", "-Wall", "-Wextra"];
 
@@ -64,7 +64,7 @@ function flagsWithXs({ flags }: Toolchain, sources: string): string[] {
 
 async function buildXs(toolchain: Toolchain, sources: string): Promise<string> {
   const flags = [...flagsWithXs(toolchain, sources), "-g0", "-w"];
-  const headers = contents(filesIn(COMMON, /^wwx_(platform|counted)\.h$/));
+  const headers = contents(filesIn(COMMON_FOLDER, /^wwx_(platform|counted)\.h$/));
   return cached("xs", [await compilerVersion(toolchain), flags, headers], async (folder) => {
     showProgress(`Building XS ${XS_VERSION} for ${toolchain.title}, once only...`);
     const files = filesIn(join(sources, "xs/sources"), /\.c$/)
@@ -73,13 +73,57 @@ async function buildXs(toolchain: Toolchain, sources: string): Promise<string> {
     await inParallel(files, (file) => {
       // This makes the collector report to hosts/common/wwx_heap.c, and changes nothing else.
       const hook = file.endsWith("xsMemory.c") ? ["-DmxProfile"] : [];
-      return runTool(toolchain.compiler, [...flags, ...hook, "-I", COMMON, "-c", file], folder);
+      return runTool(
+        toolchain.compiler,
+        [...flags, ...hook, "-I", COMMON_FOLDER, "-c", file],
+        folder,
+      );
     });
   });
 }
 
+export interface Compiled {
+  /** Of XS, `hosts/common` and each folder. */
+  objects: string[];
+  objectsOf(folder: string): string[];
+  /** What more C of the same program is compiled with. */
+  flags: string[];
+}
+
+/** Compiles XS, `hosts/common` and the folders. Each is cached by itself. */
+export async function compileFolders(
+  toolchain: Toolchain,
+  more: readonly string[],
+): Promise<Compiled> {
+  await compilerVersion(toolchain);
+  const sources = await xsSources();
+  const xs = await buildXs(toolchain, sources);
+  const flags = [...flagsWithXs(toolchain, sources), ...OWN_FLAGS];
+  if (process.env.WWX_STRICT_C) flags.push("-Werror");
+
+  const built = new Map([["xs", xs]]);
+  for (const source of [COMMON_FOLDER, ...more]) {
+    const isHost = source.startsWith(ownPath("hosts"));
+    const visible = [source, COMMON_FOLDER, isHost ? ownPath("hosts/cortex-m") : KERNEL_FOLDER];
+    const headers = visible.flatMap((folder) => filesIn(folder, /\.h$/));
+    const files = filesIn(source, /\.c$/);
+    const args = [...flags, ...visible.flatMap((folder) => ["-I", folder]), "-c"];
+    const compile = (folder: string): Promise<void> =>
+      inParallel(files, (file) => runTool(toolchain.compiler, [...args, file], folder));
+    built.set(
+      source,
+      await cached("objects", [xs, flags, contents([...headers, ...files])], compile),
+    );
+  }
+  const objectsOf = (folder: string): string[] => filesIn(built.get(folder)!, /\.o$/);
+  return {
+    objects: [...built.keys()].flatMap(objectsOf),
+    objectsOf,
+    flags: [...flags, "-I", COMMON_FOLDER],
+  };
+}
+
 export interface Program {
-  /** Folders of C, each compiled and cached by itself. `hosts/common` is always among them. */
   folders: readonly string[];
   linkFlags?: readonly string[];
   /** Files that `linkFlags` name, so that a change to one is noticed. */
@@ -88,39 +132,17 @@ export interface Program {
 
 /** Builds XS and the folders into one executable, and returns its path in the cache. */
 export async function buildProgram(toolchain: Toolchain, program: Program): Promise<string> {
-  const { compiler } = toolchain;
-  await compilerVersion(toolchain);
-  const sources = await xsSources();
-  const xs = await buildXs(toolchain, sources);
-  const folders = [COMMON, ...program.folders];
-  // A folder sees the headers of the hosts before it, but nothing of the kernel's.
-  const hosts = folders.filter((folder) => folder.startsWith(ownPath("hosts")));
-  const hostHeaders = contents(hosts.flatMap((folder) => filesIn(folder, /\.h$/)));
-  const flags = [...flagsWithXs(toolchain, sources), ...OWN_FLAGS];
-  if (process.env.WWX_STRICT_C) flags.push("-Werror");
-  flags.push(...hosts.flatMap((folder) => ["-I", folder]));
-
-  const built = [xs];
-  for (const source of folders) {
-    const inputs = [xs, hostHeaders, contents(filesIn(source, /\.[ch]$/))];
-    const compile = (folder: string): Promise<void> =>
-      inParallel(filesIn(source, /\.c$/), (file) =>
-        runTool(compiler, [...flags, "-c", file], folder),
-      );
-    built.push(await cached("objects", inputs, compile));
-  }
-
-  const { linkFlags = [], linkInputs = [] } = program;
-  const portableFlags = linkFlags.map((flag) => flag.replace(ownPath(), ""));
-  const linked = await cached(
-    "host",
-    [built, portableFlags, contents(linkInputs)],
-    async (folder) => {
-      await writeFile(join(folder, "natives.c"), nativeTable(nativesIn(folders)));
-      const objects = built.flatMap((part) => filesIn(part, /\.o$/));
-      const args = [...flags, "natives.c", ...objects, ...linkFlags, "-lm", "-o", "wwx-host"];
-      await runTool(compiler, args, folder);
-    },
-  );
+  const { folders, linkFlags = [], linkInputs = [] } = program;
+  const { objects, flags } = await compileFolders(toolchain, folders);
+  const inputs = [
+    objects,
+    linkFlags.map((flag) => flag.replace(ownPath(), "")),
+    contents(linkInputs),
+  ];
+  const linked = await cached("host", inputs, async (folder) => {
+    await writeFile(join(folder, "natives.c"), nativeTable(nativesIn([COMMON_FOLDER, ...folders])));
+    const args = [...flags, "natives.c", ...objects, ...linkFlags, "-lm", "-o", "wwx-host"];
+    await runTool(toolchain.compiler, args, folder);
+  });
   return join(linked, "wwx-host");
 }

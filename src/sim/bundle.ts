@@ -13,7 +13,7 @@ export interface BundleOptions {
   engine: Engine;
   /** Files of src/sim/modules that run before the app. */
   preludes: readonly string[];
-  /** Module names that stand for other files than usual. */
+  /** Module names or paths, and the files that stand for them. */
   aliases?: Readonly<Record<string, string>>;
   nativeFolders?: readonly string[];
   data?: unknown;
@@ -36,7 +36,7 @@ const BOARD_MODULES = new Map([
 const ENTRY = "\0entry";
 const NATIVE = "\0native";
 
-function hostModule(name: string): string {
+export function hostModule(name: string): string {
   return ownPath("dist/sim/modules", `${name}.js`);
 }
 
@@ -73,6 +73,7 @@ function device(entry: string, options: BundleOptions): Plugin {
       }
       if (!importer || !source.startsWith(".")) return null;
       const path = resolve(dirname(importer), source);
+      if (aliases.has(path)) return aliases.get(path);
       return [path.replace(/\.js$/, ".ts"), `${path}.ts`].find(isFile);
     },
     load(id) {

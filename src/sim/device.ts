@@ -7,7 +7,7 @@ import type { Engine } from "./bundle.js";
 import { DeviceProcess, type Exit } from "./device-process.js";
 import { type AppOptions, type Line, prepare } from "./launch.js";
 import type { HeapCounters, LiveHeap } from "./modules/heap.js";
-import { checkedPin } from "./modules/pins.js";
+import { checkedPin } from "./modules/pin-modes.js";
 import { obstacleToC } from "./posix.js";
 
 export interface RunOptions extends AppOptions {

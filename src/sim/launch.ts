@@ -3,6 +3,7 @@ import { join, resolve } from "node:path";
 import type { TcpAddress } from "./address.js";
 import { bundle, type Engine } from "./bundle.js";
 import { buildBridge, buildPosixHost } from "./posix.js";
+import { emulateMps2, emulateStm32, type Emulation } from "./qemu.js";
 import { ownPath } from "./tools.js";
 
 export type Target = "posix" | "cortex-m4" | "stm32f405";
@@ -52,17 +53,28 @@ export async function prepare(
   line: Line,
   scratch: string,
 ): Promise<Command> {
-  const { engine = "xs", fifo = 128, nativeFolders = [] } = options;
+  const { engine = "xs", target = "posix", fifo = 128 } = options;
+  const nativeFolders = (options.nativeFolders ?? []).map((folder) => resolve(folder));
   if (!Number.isInteger(fifo) || fifo < 1 || fifo > 1 << 20) {
     throw new RangeError(`a FIFO holds from 1 to ${1 << 20} bytes, not ${fifo}`);
   }
-  const script = join(scratch, "app.js");
-  const preludes = options.checkBorrows ? ["control", "retire"] : ["control"];
-  await writeFile(script, await bundle(project, { ...options, engine, preludes }));
+  if (engine === "node" && target !== "posix") throw new Error(`Node cannot run on ${target}`);
+  const emulate = (emulation: Emulation): Promise<Command> =>
+    viaNode("emulator.js", [JSON.stringify(emulation)], line);
+  if (target === "stm32f405") {
+    return emulate(await emulateStm32(project, scratch, { ...options, engine, nativeFolders }));
+  }
 
-  const state = resolve(options.state ?? join(scratch, "state"));
-  await mkdir(state, { recursive: true });
-  const args = [script, String(fifo), state];
+  const preludes = options.checkBorrows ? ["control", "retire"] : ["control"];
+  const script = await bundle(project, { ...options, engine, nativeFolders, preludes });
+  if (target === "cortex-m4") {
+    const hasLine = line !== "none";
+    return emulate(await emulateMps2(script, scratch, { fifo, hasLine, nativeFolders }));
+  }
+
+  const [file, state] = [join(scratch, "app.js"), resolve(options.state ?? join(scratch, "state"))];
+  await Promise.all([writeFile(file, script), mkdir(state, { recursive: true })]);
+  const args = [file, String(fifo), state];
   if (engine === "node") return viaNode("main.js", args, line);
   return {
     program: await buildPosixHost(nativeFolders),

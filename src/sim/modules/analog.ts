@@ -1,11 +1,12 @@
 import { PinIo, type PinOptions } from "./pin-io.js";
+import { ANALOG } from "./pin-modes.js";
 import { levelOf } from "./pins.js";
 
 export default class Analog extends PinIo {
   readonly resolution = 12;
 
   constructor(options: PinOptions) {
-    super(options, 0);
+    super(options, { mode: ANALOG });
   }
 
   read(): number {

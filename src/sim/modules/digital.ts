@@ -1,4 +1,5 @@
 import { PinIo, type PinOptions } from "./pin-io.js";
+import * as modes from "./pin-modes.js";
 import { levelOf, setLevel } from "./pins.js";
 
 interface Options extends PinOptions {
@@ -9,17 +10,13 @@ interface Options extends PinOptions {
   onReadable?(this: Digital): void;
 }
 
-function bit(level: number): number {
-  return level >= 0.5 ? 1 : 0;
-}
-
 export default class Digital extends PinIo {
-  static readonly Input = 0;
-  static readonly InputPullUp = 1;
-  static readonly InputPullDown = 2;
-  static readonly InputPullUpDown = 3;
-  static readonly Output = 8;
-  static readonly OutputOpenDrain = 9;
+  static readonly Input = modes.INPUT;
+  static readonly InputPullUp = modes.PULL_UP;
+  static readonly InputPullDown = modes.PULL_DOWN;
+  static readonly InputPullUpDown = modes.PULL_UP_DOWN;
+  static readonly Output = modes.OUTPUT;
+  static readonly OutputOpenDrain = modes.OPEN_DRAIN;
   static readonly Rising = 1;
   static readonly Falling = 2;
 
@@ -27,18 +24,19 @@ export default class Digital extends PinIo {
   readonly #inversion: number;
 
   constructor(options: Options) {
-    const { mode, edge = 0, onReadable } = options;
-    const isOutput = mode === Digital.Output || mode === Digital.OutputOpenDrain;
-    const isInput = mode >= Digital.Input && mode <= Digital.InputPullUpDown;
+    const { mode, edge = 0 } = options;
+    const isOutput = mode === modes.OUTPUT || mode === modes.OPEN_DRAIN;
+    const isInput = mode >= modes.INPUT && mode <= modes.PULL_UP_DOWN;
     if (!isOutput && !isInput) throw new RangeError("invalid mode");
-    if (isInput && onReadable && !(edge & (Digital.Rising | Digital.Falling))) {
+    const onReadable = isInput ? options.onReadable : undefined;
+    if (onReadable && !(edge & (Digital.Rising | Digital.Falling))) {
       throw new RangeError("invalid edges");
     }
     const inversion = options.activeLow ? 1 : 0;
-    super(options, mode === Digital.InputPullUp ? 1 : 0, (before, after) => {
-      const seen = bit(after) ^ inversion ? Digital.Rising : Digital.Falling;
-      if (isInput && bit(before) !== bit(after) && edge & seen) onReadable?.call(this);
-    });
+    const onEdge = (level: number): void => {
+      if (edge & (level ^ inversion ? Digital.Rising : Digital.Falling)) onReadable?.call(this);
+    };
+    super(options, { mode, onEdge: onReadable && onEdge });
     this.#isOutput = isOutput;
     this.#inversion = inversion;
     if (isOutput) this.write(options.initialValue ?? 0);
@@ -46,7 +44,7 @@ export default class Digital extends PinIo {
 
   read(): number {
     if (this.#isOutput) throw new Error("can't read output");
-    return bit(levelOf(this.openPin)) ^ this.#inversion;
+    return modes.bit(levelOf(this.openPin)) ^ this.#inversion;
   }
 
   write(value: number | boolean): void {

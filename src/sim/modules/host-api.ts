@@ -27,6 +27,13 @@ export interface Host {
   heapCounter(counter: number): number;
   collect(): void;
   clock(): number;
+  stackUsedBy(work: () => void): number;
+
+  /** `detail` is a PWM's frequency, or whether an input's changes raise `PIN`. */
+  pinOpen(pin: number, mode: number, detail: number): void;
+  pinClose(pin: number): void;
+  pinRead(pin: number): number;
+  pinWrite(pin: number, level: number): void;
 
   uartOpen(baud: number): void;
   uartClose(): void;

@@ -1,4 +1,5 @@
-import { checkedPin, claim, release, type Watcher } from "./pins.js";
+import { checkedPin, type PinUse } from "./pin-modes.js";
+import { claim, release } from "./pins.js";
 
 export interface PinOptions {
   pin: number;
@@ -11,11 +12,11 @@ export class PinIo {
   declare target?: unknown;
   #pin: number | undefined;
 
-  constructor(options: PinOptions, restingLevel: number, watcher?: Watcher) {
+  constructor(options: PinOptions, use: PinUse) {
     const pin = checkedPin(options.pin);
     this.format = options.format ?? "number";
     if ("target" in options) this.target = options.target;
-    claim(pin, restingLevel, watcher);
+    claim(pin, use);
     this.#pin = pin;
   }
 

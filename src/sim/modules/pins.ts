@@ -1,25 +1,17 @@
-// The board's pins: a level for each, which the app and the world outside both read and set.
-const PIN_COUNT = 64;
-
-/** Told of a level that was set from outside. */
-export type Watcher = (before: number, after: number) => void;
+// Simulated pins: a level for each, which the app and the world outside both read and set.
+import { bit, type PinUse, PULL_UP } from "./pin-modes.js";
 
 const levels: (number | undefined)[] = [];
-const watchers = new Map<number, Watcher | undefined>();
+const uses = new Map<number, PinUse>();
 
-export function checkedPin(pin: unknown): number {
-  if (typeof pin === "number" && Number.isInteger(pin) && pin >= 0 && pin < PIN_COUNT) return pin;
-  throw new RangeError("invalid pin");
-}
-
-export function claim(pin: number, restingLevel: number, watcher?: Watcher): void {
-  if (watchers.has(pin)) throw new Error("in use");
-  watchers.set(pin, watcher);
-  levels[pin] ??= restingLevel;
+export function claim(pin: number, use: PinUse): void {
+  if (uses.has(pin)) throw new Error("in use");
+  uses.set(pin, use);
+  levels[pin] ??= use.mode === PULL_UP ? 1 : 0;
 }
 
 export function release(pin: number): void {
-  watchers.delete(pin);
+  uses.delete(pin);
 }
 
 /** From 0 to 1: a digital level, a PWM's duty cycle, or an analog input's share of full scale. */
@@ -32,7 +24,7 @@ export function setLevel(pin: number, level: number): void {
 }
 
 export function driveFromOutside(pin: number, level: number): void {
-  const before = levelOf(pin);
+  const isEdge = bit(levelOf(pin)) !== bit(level);
   levels[pin] = level;
-  watchers.get(pin)?.(before, level);
+  if (isEdge) uses.get(pin)?.onEdge?.(bit(level));
 }

@@ -1,4 +1,5 @@
 import { PinIo, type PinOptions } from "./pin-io.js";
+import { PWM as PWM_MODE } from "./pin-modes.js";
 import { setLevel } from "./pins.js";
 
 interface Options extends PinOptions {
@@ -14,7 +15,7 @@ export default class PWM extends PinIo {
     const { hz = 1024, resolution = 10 } = options;
     if (!(hz > 0)) throw new RangeError("invalid hz");
     if (!(resolution >= 1 && resolution <= 20)) throw new RangeError("invalid resolution");
-    super(options, 0);
+    super(options, { mode: PWM_MODE, hz });
     this.hz = hz;
     this.resolution = resolution;
     this.write(0);

@@ -13,6 +13,9 @@ export const data: unknown = /*#__PURE__*/ JSON.parse(wwxData);
 /** A fine clock: nanoseconds on a PC, instructions on the emulated Cortex-M4. */
 export const clock: () => number = host.clock;
 
+/** Runs `work` and tells how many bytes of C stack it took. Only on the emulated Cortex-M4. */
+export const stackUsedBy: (work: () => void) => number = host.stackUsedBy;
+
 /** How many received bytes the serial port has lost because its FIFO was full. */
 export const serialOverruns: () => number = host.uartOverruns;
 

@@ -1,0 +1,102 @@
+// Bare-metal firmware for the STM32F405, and the example of embedding: it starts the app, feeds it
+// what USART1 receives, runs it, and sends what it takes from it.
+#include <stdlib.h>
+
+#include "wwx_host.h"
+#include "wwx_stm32.h"
+
+#define BUFFER_SIZE 256
+#define LOG_BAUD 115200
+
+extern char wwx_ccm_end[];
+
+static void on_usart1(void) {
+  uint8_t byte;
+  if (WWX_USART1->status & (WWX_USART_RECEIVED | WWX_USART_OVERRUN)) {
+    byte = (uint8_t)WWX_USART1->data;
+    wwx_host_feed(&byte, 1);
+  }
+  while (WWX_USART1->status & WWX_USART_EMPTY) {
+    if (wwx_host_take(&byte, 1) == 0) {
+      WWX_USART1->control &= ~(uint32_t)WWX_USART_EMPTY;
+      return;
+    }
+    WWX_USART1->data = byte;
+    WWX_USART1->control |= WWX_USART_EMPTY;
+  }
+}
+
+WWX_INTERRUPT_VECTORS static const wwx_cortex_handler vectors[] = {[WWX_USART1_IRQ] = on_usart1};
+
+// The handler looks for output, and goes on by itself for as long as there is some.
+static void start_sending(void) {
+  WWX_NVIC_SET_PENDING(WWX_USART1_IRQ);
+}
+
+int main(void) {
+  static uint8_t receive_buffer[BUFFER_SIZE], transmit_buffer[BUFFER_SIZE];
+  wwx_chip_start_clocks();
+  wwx_chip_open_log(LOG_BAUD);
+  wwx_host_start(&(wwx_host_options){
+      .image = wwx_app_image,
+      .receive_buffer = receive_buffer,
+      .transmit_buffer = transmit_buffer,
+      .buffer_size = BUFFER_SIZE,
+      .slots = 5120,
+      .more_slots = 256,
+      .chunk_bytes = 24 << 10,
+      .more_chunk_bytes = 4 << 10,
+      .stack_slots = 768,
+      .c_stack_limit = wwx_stack_bottom + WWX_STACK_RESERVE,
+  });
+  wwx_board_log("The device has started.\n");
+  for (;;) {
+    wwx_pins_poll();
+    int32_t wait = wwx_host_run();
+    start_sending();
+    // Masking closes the gap between looking and sleeping. The next tick ends the sleep at the
+    // latest.
+    wwx_cortex_mask_interrupts();
+    if (wait != 0 && !wwx_host_has_work())
+      wwx_cortex_sleep();
+    wwx_cortex_unmask_interrupts();
+  }
+}
+
+uint32_t wwx_board_milliseconds(void) {
+  return wwx_cortex_ticks();
+}
+
+void wwx_board_delay(uint32_t milliseconds) {
+  start_sending();
+  for (uint32_t start = wwx_cortex_ticks(); wwx_cortex_ticks() - start <= milliseconds;)
+    wwx_cortex_sleep();
+}
+
+void wwx_board_open_serial(uint32_t baud) {
+  wwx_chip_open_serial(baud);
+}
+
+void wwx_board_log(const char *text) {
+  for (; *text; text++) {
+    while (!(WWX_USART3->status & WWX_USART_EMPTY)) {
+    }
+    WWX_USART3->data = (uint8_t)*text;
+  }
+}
+
+void wwx_board_abort(void) {
+  while (!(WWX_USART3->status & WWX_USART_DONE)) {
+  }
+  wwx_cortex_reset();
+}
+
+// XS's heaps need not be in one piece: they fill the 64 KB beside the C stack, then the 128 KB.
+void *wwx_board_allocate(size_t size) {
+  static char *unused = wwx_stack_top;
+  size = (size + 7) & ~(size_t)7;
+  if (size > (size_t)(wwx_ccm_end - unused))
+    return malloc(size);
+  unused += size;
+  return unused - size;
+}

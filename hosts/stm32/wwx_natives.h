@@ -1,0 +1,6 @@
+// The pins of the STM32F405, for src/sim/modules/stm32-pins.ts.
+#define WWX_NATIVES(X)                                                                             \
+  X("host.pinOpen", wwx_pins_open)                                                                 \
+  X("host.pinClose", wwx_pins_close)                                                               \
+  X("host.pinRead", wwx_pins_read)                                                                 \
+  X("host.pinWrite", wwx_pins_write)

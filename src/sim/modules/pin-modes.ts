@@ -1,0 +1,27 @@
+// The first six are the SDK's numbers for a Digital. All are in hosts/stm32/wwx_pins.c too.
+export const INPUT = 0;
+export const PULL_UP = 1;
+export const PULL_DOWN = 2;
+export const PULL_UP_DOWN = 3;
+export const OUTPUT = 8;
+export const OPEN_DRAIN = 9;
+export const PWM = 16;
+export const ANALOG = 17;
+
+const PIN_COUNT = 64;
+
+export interface PinUse {
+  mode: number;
+  hz?: number;
+  /** Told when an input has become 0 or 1. */
+  onEdge?(level: number): void;
+}
+
+export function checkedPin(pin: unknown): number {
+  if (typeof pin === "number" && Number.isInteger(pin) && pin >= 0 && pin < PIN_COUNT) return pin;
+  throw new RangeError("invalid pin");
+}
+
+export function bit(level: number): number {
+  return level >= 0.5 ? 1 : 0;
+}

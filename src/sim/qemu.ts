@@ -1,0 +1,64 @@
+// How QEMU runs each emulated target. dist/sim/node/emulator.js starts it and wires up its UARTs.
+import { spawnSync } from "node:child_process";
+import { join } from "node:path";
+import { buildMps2, CCM_ON_SILICON, MPS2_APP_ADDRESS, writeMps2App } from "./cortex-m.js";
+import { buildFirmware, type FirmwareOptions } from "./firmware.js";
+import { compileApp } from "./library.js";
+import { MissingToolError } from "./tools.js";
+
+const QEMU = "qemu-system-arm";
+const CCM_AFTER_SRAM = 0x2002_0000;
+
+export interface Emulation {
+  command: string[];
+  /** Whether the firmware takes commands and sends messages on its second UART. */
+  hasControl: boolean;
+}
+
+function ask(args: readonly string[], input = ""): string {
+  const { error, stdout } = spawnSync(QEMU, args, { input, encoding: "utf8" });
+  if (error) throw new MissingToolError(QEMU);
+  return stdout;
+}
+
+export async function emulateMps2(
+  script: string,
+  scratch: string,
+  settings: { fifo: number; hasLine: boolean; nativeFolders: readonly string[] },
+): Promise<Emulation> {
+  ask(["--version"]);
+  const app = join(scratch, "loaded.bin");
+  await writeMps2App(app, await compileApp(script, scratch), settings);
+  const loader = `loader,file=${app.replaceAll(",", ",,")},addr=${MPS2_APP_ADDRESS},force-raw=on`;
+  const command = [
+    ...[QEMU, "-M", "mps2-an386", "-icount", "shift=0", "-semihosting", "-device", loader],
+    ...["-kernel", await buildMps2(settings.nativeFolders)],
+  ];
+  return { command, hasControl: true };
+}
+
+/** Where the installed QEMU has the STM32F405's second RAM. */
+export function ccmInQemu(): number {
+  const idle = [
+    "-M",
+    "netduinoplus2",
+    "-S",
+    "-nodefaults",
+    "-display",
+    "none",
+    "-monitor",
+    "stdio",
+  ];
+  return /ccm/i.test(ask(idle, "info mtree\nquit\n")) ? CCM_ON_SILICON : CCM_AFTER_SRAM;
+}
+
+export async function emulateStm32(
+  project: string,
+  scratch: string,
+  options: FirmwareOptions,
+): Promise<Emulation> {
+  const firmware = await buildFirmware(project, scratch, { ...options, ccm: ccmInQemu() });
+  // The firmware resets when it aborts. Ending there shows the cause once, not without end.
+  const command = [QEMU, "-M", "netduinoplus2", "-no-reboot", "-kernel", firmware];
+  return { command, hasControl: false };
+}
