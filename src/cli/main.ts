@@ -7,6 +7,11 @@ const COMMANDS: CommandEntry[] = [
   ["encode", "print the bytes of a value, in hex", () => import("./encode.js")],
   ["decode", "print the value that some bytes hold", () => import("./decode.js")],
   ["sim", "run a device on this computer", () => import("./sim.js")],
+  [
+    "firmware",
+    "build firmware for the STM32F405, or a library to embed",
+    () => import("./firmware.js"),
+  ],
 ];
 
 await runProgram(COMMANDS, process.argv.slice(2));
