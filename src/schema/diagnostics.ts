@@ -23,7 +23,7 @@ export interface Problem {
   at?: Place | string;
 }
 
-const MOST_SHOWN = 50;
+export const MOST_SHOWN = 50;
 const EXCERPT_WIDTH = 120;
 
 /** Text from a file or a device, with whatever could steer a terminal spelled out. */

@@ -32,6 +32,10 @@ async function read(project: Project, path: string, { root }: LoadOptions): Prom
       return readApi(crates.inFolder(isFolder ? path : dirname(path)), root);
     return readApi(crates.ofFile(path, root), root);
   }
+  if ([".ts", ".mts", ".js", ".mjs"].includes(extension)) {
+    const { readTypeScript } = await import("./typescript/read.js");
+    return readTypeScript(project, path, root);
+  }
   if (isFolder === undefined) fail("there is no such file or folder", KINDS, path);
   return fail("this kind of file is not a schema", KINDS, path);
 }

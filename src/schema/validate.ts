@@ -1,5 +1,5 @@
 /** The checks that hold for every model, whether it came from a file or from a device. */
-import { type Place, SchemaError } from "./diagnostics.js";
+import { MOST_SHOWN, type Place, SchemaError } from "./diagnostics.js";
 import { LIMITS } from "./limits.js";
 import type { Api, Resource, Trait } from "./model.js";
 import { checkDepths, checkSmallestValues } from "./validate/growth.js";
@@ -105,6 +105,10 @@ export function validate(api: Api, locate?: (part: Subject) => Place | string | 
   const flaws = findFlaws(api);
   if (flaws.length === 0) return;
   throw new SchemaError(
-    flaws.map(({ subject, message, fix }) => ({ message, fix, at: locate?.(subject) })),
+    flaws.map(({ subject, message, fix }, index) => ({
+      message,
+      fix,
+      at: index < MOST_SHOWN ? locate?.(subject) : undefined,
+    })),
   );
 }

@@ -48,3 +48,19 @@ export function entriesOf<T>(members: Record<string, T> | T[], owner: string): [
   }
   return Object.entries(members);
 }
+
+/** A schema is run without being type-checked, and a slip must not change its bytes unnoticed. */
+export function allowOnly(options: object, known: string[]): void {
+  const unknown = Object.keys(options).find((key) => !known.includes(key));
+  if (unknown === undefined) return;
+  const fix = `The options here are { ${known.join(", ")} }.`;
+  fail(
+    unknown === "kind" ? "expected options, found a type" : `there is no option ${unknown}`,
+    fix,
+  );
+}
+
+export function oneOf<T extends string>(word: T, choices: T[]): T {
+  if (choices.includes(word)) return word;
+  return fail(`"${word}" is not a choice here`, `Write one of "${choices.join('", "')}".`);
+}

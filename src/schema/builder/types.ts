@@ -12,7 +12,7 @@ import type {
   Variant,
 } from "../model.js";
 import { FIRST_VERSION } from "../versions.js";
-import { docLines, entriesOf, type Notes, notesOf, schemaName } from "./notes.js";
+import { allowOnly, docLines, entriesOf, type Notes, notesOf, oneOf, schemaName } from "./notes.js";
 
 /** Stands for the schema's own crate until the schema is loaded. */
 export const OWN_CRATE: Crate = { name: "", version: FIRST_VERSION };
@@ -98,6 +98,7 @@ export type Fields = Record<string, Type | FieldDefinition>;
 
 /** A field or parameter that needs more than its type. */
 export function field(type: Type, options: FieldOptions): FieldDefinition {
+  allowOnly(options, ["default", "flagBefore", "docs", "since"]);
   return { ...options, kind: "field", type };
 }
 
@@ -126,22 +127,25 @@ export interface TypeOptions {
   size?: SizeClass;
 }
 
+function heading(name: string, options: TypeOptions): Omit<StructType, "kind" | "fields"> {
+  const size = oneOf(options.size ?? "unsized", ["unsized", "final", "self-describing", "sized"]);
+  return { name, crate: OWN_CRATE, docs: docLines(options.docs), size };
+}
+
 /** A function in place of the members lets them name their own type, or one declared later. */
 type Deferred<T> = T | (() => T);
 
 function once<Given, Made>(given: Deferred<Given>, make: (given: Given) => Made): () => Made {
   let made: Made | undefined;
-  return () => (made ??= make(given instanceof Function ? given() : given));
+  return () => (made ??= make(typeof given === "function" ? (given as () => Given)() : given));
 }
 
 export function struct(name: string, fields: Deferred<Fields>, options: TypeOptions = {}): Type {
+  allowOnly(options, ["size", "docs"]);
   const members = once(fields, (given) => fieldsOf(given, name));
   return {
     kind: "struct",
-    name,
-    crate: OWN_CRATE,
-    docs: docLines(options.docs),
-    size: options.size ?? "unsized",
+    ...heading(name, options),
     get fields() {
       return members();
     },
@@ -167,6 +171,7 @@ export type { VariantDefinition };
 
 /** A variant that needs more than its payload. */
 export function variant(payload: Payload, options: VariantOptions): VariantDefinition {
+  allowOnly(options, ["tag", "docs", "since"]);
   return new VariantDefinition(payload, options);
 }
 
@@ -200,13 +205,11 @@ export function enumeration(
   variants: Deferred<Variants>,
   options: EnumOptions = {},
 ): Type {
+  allowOnly(options, ["repr", "size", "docs"]);
   const members = once(variants, (given) => variantsOf(given, name));
   return {
     kind: "enum",
-    name,
-    crate: OWN_CRATE,
-    docs: docLines(options.docs),
-    size: options.size ?? "unsized",
+    ...heading(name, options),
     repr: options.repr ?? unib32,
     get variants() {
       return members();

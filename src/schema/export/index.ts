@@ -1,0 +1,148 @@
+/** The model to WireWeaver's Rust syntax: one file, or a crate with the crates that it uses. */
+import type { Api, Crate } from "../model.js";
+import { GENERICS, simpleType } from "../rust/builtins.js";
+import { formatVersion } from "../versions.js";
+import { namedTypesOf, traitsOf } from "../walk.js";
+import { borrowers, type Declared, identifier, RustWriter, stringLiteral } from "./rust-writer.js";
+
+export interface ExportOptions {
+  /** False leaves out `#[default]`, which WireWeaver's own reader refuses. The bytes stay. */
+  defaults?: boolean;
+}
+
+const WIRE_WEAVER = 'git = "https://github.com/vhrdtech/wire_weaver", rev = "dc832a6"';
+const PRELUDE = "use wire_weaver::prelude::*;";
+
+function declarationsOf(api: Api): Declared[] {
+  const types = namedTypesOf(api.root, api.types);
+  const isTypesAlone = api.root.resources.length === 0 && types.length > 0;
+  return isTypesAlone ? types : [...traitsOf(api.root), ...types];
+}
+
+/** Gives out names, adding a number to one that is taken. */
+function namer(isReserved: (name: string) => boolean): (...choices: string[]) => string {
+  const taken = new Set<string>();
+  const isFree = (name: string): boolean => !taken.has(name) && !isReserved(name);
+  return (...choices) => {
+    let name = choices.find(isFree) ?? choices[0];
+    for (let number = 2; !isFree(name); number++) name = `${choices[0]}_${number}`;
+    taken.add(name);
+    return name;
+  };
+}
+
+function pascalCase(name: string): string {
+  const words = name.match(/[A-Za-z][A-Za-z\d]*/g) ?? [];
+  return words.map((word) => word[0].toUpperCase() + word.slice(1)).join("");
+}
+
+/** Names for declarations that share a file. One that clashes gets its crate's name in front. */
+function localNames(parts: Declared[]): Map<Declared, string> {
+  const claim = namer(
+    (name) => Boolean(simpleType(name)) || GENERICS.has(name) || /^API_(NAME|VERSION)$/.test(name),
+  );
+  return new Map(
+    parts.map((part) => [
+      part,
+      claim(identifier(part.name), pascalCase(part.crate.name) + part.name),
+    ]),
+  );
+}
+
+function write(api: Api, parts: Declared[], writer: RustWriter, crate: Crate): string[] {
+  return parts.map((part) => {
+    if (!("resources" in part)) return writer.namedType(part).join("\n");
+    const gid = part.crate.name === crate.name ? crate.gid : undefined;
+    return writer.trait(part, part === api.root, gid).join("\n");
+  });
+}
+
+/** One file. It declares everything itself, except what is in a crate that `isAvailable`. */
+export function exportRust(
+  api: Api,
+  { defaults = true, isAvailable }: ExportOptions & { isAvailable?(crate: Crate): boolean } = {},
+): string {
+  const own = declarationsOf(api).filter(
+    ({ crate }) => crate.name === api.crate.name || !isAvailable?.(crate),
+  );
+  const names = localNames(own);
+  const nameOf = (part: Declared): string =>
+    names.get(part) ?? `${part.crate.name}::${identifier(part.name)}`;
+  const writer = new RustWriter({
+    nameOf,
+    defaults,
+    borrowers: borrowers(namedTypesOf(api.root, api.types)),
+  });
+  const identity = [
+    `pub const API_NAME: &str = ${stringLiteral(api.crate.name)};`,
+    `pub const API_VERSION: &str = "${formatVersion(api.crate.version)}";`,
+  ];
+  return `${[PRELUDE, identity.join("\n"), ...write(api, own, writer, api.crate)].join("\n\n")}\n`;
+}
+
+/** The nearest name that Cargo takes, and that is safe as the name of a folder. */
+export function cargoName(name: string): string {
+  return name.replace(/[^\w-]+/g, "_").replace(/^[^A-Za-z]+/, "") || "api";
+}
+
+function manifest(crate: Crate, dependencies: [key: string, Crate][], folder: string): string {
+  const features = ["wire_weaver", ...dependencies.map(([key]) => key)].map(
+    (key) => `"${key}/std"`,
+  );
+  const entries = dependencies.map(([key, { name }]) => {
+    const renamed = cargoName(name) === key ? "" : `package = "${cargoName(name)}", `;
+    return `${key} = { ${renamed}path = "${folder}${key}", default-features = false }\n`;
+  });
+  return `[package]
+name = "${cargoName(crate.name)}"
+version = "${formatVersion(crate.version)}"
+edition = "2024"
+
+[dependencies]
+wire_weaver = { ${WIRE_WEAVER}, default-features = false }
+${entries.join("")}
+[features]
+default = ["std"]
+std = [${features.join(", ")}]
+`;
+}
+
+/** The files of a crate, by their paths within its folder. Crates that it uses are in `crates/`. */
+export function exportCrate(
+  api: Api,
+  { defaults = true }: ExportOptions = {},
+): Map<string, string> {
+  const claim = namer(
+    (key) => identifier(key) !== key || /^(core|std|alloc|shrink_wrap|wire_weaver)$/.test(key),
+  );
+  const groups = new Map<string, { key: string; crate: Crate; parts: Declared[] }>();
+  const groupOf = (crate: Crate): { key: string; crate: Crate; parts: Declared[] } => {
+    const id = `${formatVersion(crate.version)} ${crate.name}`;
+    const key =
+      groups.get(id)?.key ?? claim(cargoName(crate.name).replaceAll("-", "_").toLowerCase());
+    if (!groups.has(id)) groups.set(id, { key, crate, parts: [] });
+    return groups.get(id)!;
+  };
+  const main = groupOf(api.crate);
+  for (const part of declarationsOf(api)) groupOf(part.crate).parts.push(part);
+  const names = new Map([...groups.values()].flatMap(({ parts }) => [...localNames(parts)]));
+  const borrowing = borrowers(namedTypesOf(api.root, api.types));
+
+  const files = new Map<string, string>();
+  for (const group of groups.values()) {
+    const used = new Map<string, Crate>();
+    const nameOf = (part: Declared): string => {
+      const home = groupOf(part.crate);
+      if (home === group) return names.get(part)!;
+      used.set(home.key, home.crate);
+      return `${home.key}::${names.get(part)}`;
+    };
+    const writer = new RustWriter({ nameOf, defaults, borrowers: borrowing });
+    const items = write(api, group.parts, writer, group.crate);
+    const folder = group === main ? "" : `crates/${group.key}/`;
+    const heading = ['#![cfg_attr(not(feature = "std"), no_std)]', PRELUDE];
+    files.set(`${folder}Cargo.toml`, manifest(group.crate, [...used], folder ? "../" : "crates/"));
+    files.set(`${folder}src/lib.rs`, `${[...heading, ...items].join("\n\n")}\n`);
+  }
+  return files;
+}

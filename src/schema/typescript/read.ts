@@ -1,0 +1,109 @@
+/** A TypeScript schema to the model. */
+import { dirname } from "node:path";
+import type { ApiDefinition, Import } from "../builder/resources.js";
+import { fail, type Place, SchemaError } from "../diagnostics.js";
+import type { Api, Crate, NamedType, Trait } from "../model.js";
+import { field, type Project } from "../project.js";
+import { crateOrders } from "../rust-details.js";
+import { Crates } from "../rust/crates.js";
+import { finish, NO_ROOT } from "../rust/read.js";
+import { declaredTrait } from "../rust/read-trait.js";
+import { declaredType } from "../rust/read-type.js";
+import { Reading } from "../rust/reading.js";
+import { checkVersion, type Found } from "../rust/scope.js";
+import { validate } from "../validate.js";
+import { FIRST_VERSION } from "../versions.js";
+import { namedTypesOf } from "../walk.js";
+import { Assembler } from "./assemble.js";
+import { locator } from "./locate.js";
+import { Runner } from "./run.js";
+
+function isTrait(value: unknown): value is Trait {
+  return Array.isArray(field(value, "resources"));
+}
+
+/** The one named, else the default export, else the only exported one that no other mounts. */
+function chooseRoot(
+  exported: unknown[],
+  main: unknown,
+  path: string,
+  named?: string,
+): Trait | undefined {
+  const mountsOf = (trait: Trait): Trait[] =>
+    trait.resources.flatMap((each) =>
+      each.kind === "trait" && isTrait(each.trait) ? [each.trait] : [],
+    );
+  const traits = new Set([main, ...exported].filter(isTrait));
+  for (const trait of traits) for (const inner of mountsOf(trait)) traits.add(inner);
+  const list = (some: Trait[]): string => some.map(({ name }) => name).join(", ");
+  if (named !== undefined) {
+    const root = [...traits].find(({ name }) => name === named);
+    return root ?? fail(`there is no trait ${named}`, `Choose one of: ${list([...traits])}.`, path);
+  }
+  if (isTrait(main)) return main;
+  const mounted = new Set([...traits].flatMap(mountsOf));
+  const candidates = [...traits].filter((trait) => !mounted.has(trait));
+  if (candidates.length <= 1) return candidates[0];
+  const fix = "Make one the default export, or name it with --root.";
+  return fail(`any of ${list(candidates)} could be the root trait`, fix, path);
+}
+
+export function readTypeScript(project: Project, path: string, rootName?: string): Api {
+  const runner = new Runner(project);
+  const exports = runner.run(path);
+  const exported = Object.values(exports);
+  const definition = exported.find((value) => field(value, "kind") === "api") as
+    ApiDefinition | undefined;
+  const given = chooseRoot(exported, definition?.root ?? exports.default, path, rootName);
+  const declared = exported.filter((value) =>
+    ["struct", "enum"].includes(`${field(value, "kind")}`),
+  );
+  if (!given && declared.length === 0) {
+    fail("there is no API in this file", 'Write export default trait("Name", { ... }).', path);
+  }
+  const crate: Crate = {
+    name: given?.name ?? NO_ROOT,
+    version: FIRST_VERSION,
+    ...project.packageIdentity(dirname(path)),
+    ...definition?.identity,
+  };
+
+  const locate = locator(runner.sources);
+  const reading = new Reading();
+  const dependency = new Crates(project).dependenciesOf(dirname(path));
+  /** Finding a place takes long, so it waits until there is something to say. */
+  function placed<T>(names: string[], step: (at: Place) => T): T {
+    const unknown = { source: runner.sources[0], offset: 0 };
+    try {
+      return runner.guarded(unknown, () => step(unknown));
+    } catch (error) {
+      const { problems } = error as SchemaError;
+      throw new SchemaError(
+        problems.map((each) => (each.at === unknown ? { ...each, at: locate(names) } : each)),
+      );
+    }
+  }
+  function find({ crate, name, version }: Import, what: "type" | "trait", place: Place): Found {
+    const scope = dependency(crate, place);
+    if (version !== undefined) checkVersion(scope.crate, version, place);
+    return reading.names.find(scope, { segments: [name], place }, what);
+  }
+  const assembler = new Assembler({
+    crate,
+    locate,
+    run: placed,
+    importType: (wanted, names) =>
+      placed(names, (at) => declaredType(reading, find(wanted, "type", at), at)),
+    importTrait: (wanted, names) =>
+      placed(names, (at) => declaredTrait(reading, find(wanted, "trait", at), at)),
+  });
+
+  const root = assembler.trait(given ?? { name: NO_ROOT, crate, docs: [], resources: [] }, []);
+  const crateOrder = [...reading.names.entered].map((scope) => scope.crate);
+  const others = declared.map((type) => assembler.type(type as NamedType, []));
+  finish(reading);
+  const api = { crate, root, types: namedTypesOf(root, others) };
+  validate(api, (part) => reading.places.get(part) ?? locate(assembler.names.get(part) ?? []));
+  crateOrders.set(api, crateOrder);
+  return api;
+}

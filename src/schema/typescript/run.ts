@@ -1,0 +1,108 @@
+/** Runs a TypeScript schema on any Node. Nothing is cached, so a watcher sees every change. */
+import { statSync } from "node:fs";
+import { createRequire, SourceMap } from "node:module";
+import { dirname, join, resolve } from "node:path";
+import { compileFunction } from "node:vm";
+import ts from "typescript";
+import * as builder from "../builder/index.js";
+import { fail, type Place, SchemaError, type SourceFile } from "../diagnostics.js";
+import type { Project } from "../project.js";
+
+type Exports = Record<string, unknown>;
+
+const COMPILER_OPTIONS: ts.CompilerOptions = {
+  module: ts.ModuleKind.CommonJS,
+  target: ts.ScriptTarget.ES2022,
+  esModuleInterop: true,
+  sourceMap: true,
+};
+
+/** The TypeScript file behind an import, which may be written with `.js`, `.ts` or nothing. */
+function localFile(from: string, specifier: string): string | undefined {
+  if (!specifier.startsWith(".")) return undefined;
+  const path = join(dirname(from), specifier);
+  const candidates = [path.replace(/js$/, "ts"), path, `${path}.ts`, join(path, "index.ts")];
+  return candidates.find((each) => statSync(each, { throwIfNoEntry: false })?.isFile());
+}
+
+export class Runner {
+  readonly #project: Project;
+  readonly #modules = new Map<string, { source: SourceFile; map: SourceMap; exports: Exports }>();
+
+  constructor(project: Project) {
+    this.#project = project;
+  }
+
+  get sources(): SourceFile[] {
+    return [...this.#modules.values()].map(({ source }) => source);
+  }
+
+  #import(from: string, specifier: string): unknown {
+    // Ours whatever is installed, so that a lone schema needs no node_modules beside it.
+    if (specifier === "wireweaver-xs/schema") return builder;
+    const path = localFile(from, specifier);
+    if (path === undefined) return createRequire(resolve(from))(specifier);
+    return path.endsWith(".json") ? this.#project.readJson(path) : this.#run(path);
+  }
+
+  #run(path: string): Exports {
+    const filename = resolve(path);
+    const known = this.#modules.get(filename);
+    if (known) return known.exports;
+    const source = this.#project.read(path);
+    const options = { compilerOptions: COMPILER_OPTIONS, reportDiagnostics: true };
+    const {
+      outputText,
+      sourceMapText,
+      diagnostics = [],
+    } = ts.transpileModule(source.text, options);
+    for (const { messageText, start = 0 } of diagnostics) {
+      const message = ts.flattenDiagnosticMessageText(messageText, " ");
+      fail(message, "Correct the TypeScript here.", { source, offset: start });
+    }
+    const module = { source, map: new SourceMap(JSON.parse(sourceMapText!)), exports: {} };
+    this.#modules.set(filename, module);
+    const body = compileFunction(outputText, ["exports", "require"], { filename });
+    body(module.exports, (specifier: string) => this.#import(path, specifier));
+    return module.exports;
+  }
+
+  /** The innermost spot of the schema that a stack trace passes through. */
+  #placeIn(stack: string): Place | undefined {
+    for (const frame of stack.split("\n")) {
+      const [, start = "", row, column = 1] = /^(.*?):(\d+)(?::(\d+))?\)?$/.exec(frame) ?? [];
+      const module = [...this.#modules].find(([filename]) => start.endsWith(filename))?.[1];
+      const entry = module?.map.findEntry(Number(row) - 1, Number(column) - 1);
+      if (!module || !entry || !("originalLine" in entry)) continue;
+      const above = module.source.text.split("\n").slice(0, entry.originalLine);
+      const offset = above.reduce((sum, line) => sum + line.length + 1, entry.originalColumn);
+      return { source: module.source, offset };
+    }
+    return undefined;
+  }
+
+  /** Runs code that calls into the schema, and turns whatever it throws into a SchemaError. */
+  guarded<T>(fallback: Place | string, step: () => T): T {
+    const { stackTraceLimit } = Error;
+    // Node's module loader alone can fill the usual ten frames.
+    Error.stackTraceLimit = 50;
+    try {
+      return step();
+    } catch (error) {
+      const at = this.#placeIn((error instanceof Error && error.stack) || "") ?? fallback;
+      if (error instanceof SchemaError) {
+        throw new SchemaError(
+          error.problems.map((problem) => ({ ...problem, at: problem.at ?? at })),
+        );
+      }
+      const fix = "A schema is run to be read. It may not use top-level await or import.meta.";
+      return fail(String(error).split("\n")[0], fix, at);
+    } finally {
+      Error.stackTraceLimit = stackTraceLimit;
+    }
+  }
+
+  run(path: string): Exports {
+    return this.guarded(path, () => this.#run(path));
+  }
+}
