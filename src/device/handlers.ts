@@ -42,7 +42,24 @@ export function deferred<Run extends (...args: never) => unknown>(
 /** In all handlers and handles, the indices of the arrays on the path come last, outermost first. */
 export type MethodHandler<Parameters extends unknown[], Value, Indices extends number[] = []> =
   | ((...args: [...Parameters, ...Indices]) => Answer<Value>)
-  | Deferred<(...args: [...Parameters, request: RequestId, ...Indices]) => unknown>;
+  | Deferred<(...args: [...Parameters, request: RequestId, ...Indices]) => Later<Value>>;
+
+/** Of what a deferred handler returns, only a promise counts. */
+type Later<Value> = [Value] extends [void] ? unknown : PromiseLike<Sendable<Value>> | NotAPromise;
+
+type NotAPromise =
+  void | null | boolean | number | bigint | string | (object & { then?: undefined });
+
+/**
+ * `Handlers`, as the parameter of a generic function. While TypeScript infers a type parameter, it
+ * finds no members in it, so calls of `deferred` and `array` in the argument would get no types. It
+ * does look into a mapped type, and `Members` is one that ends up empty.
+ */
+export type HandlersArgument<Handlers> = NoInfer<Handlers> & Members<NoInfer<Handlers>>;
+
+type Members<Handlers> = {
+  [Key in Handlers extends never ? keyof Handlers : never]: HandlersArgument<Handlers[Key]>;
+};
 
 /** A count, a range that excludes its end, or a list. */
 export type ValidIndices =

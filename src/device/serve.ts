@@ -4,7 +4,13 @@ import { Mailbox, Prefix, State } from "../link/mailbox.js";
 import { Access, kindOf, Resource, Row } from "../protocol/tables.js";
 import { Core, type ServeOptions } from "./core.js";
 import type { ApiDefinition, ApiTypes } from "./definition.js";
-import { type Counters, type Mountable, onMount, type Server } from "./handlers.js";
+import {
+  type Counters,
+  type HandlersArgument,
+  type Mountable,
+  onMount,
+  type Server,
+} from "./handlers.js";
 
 const enum Setting {
   MaxMessage = 512,
@@ -108,7 +114,7 @@ function bindTrait(
 export function serve<Types extends ApiTypes>(
   definition: ApiDefinition<Types>,
   transport: Transport,
-  handlers: NoInfer<Types["handlers"]>,
+  handlers: HandlersArgument<Types["handlers"]>,
   options: ServeOptions = {},
 ): Server<Types["server"]> {
   if (definition?.format !== 1) throw new TypeError("serve needs an API that wwx gen has written");
