@@ -1,0 +1,185 @@
+/** Compiles an API to its flat tables. */
+import { Address } from "../codec/program.js";
+import type { ApiDefinition, Feature } from "../device/definition.js";
+import * as features from "../device/features/index.js";
+import {
+  Access,
+  Resource,
+  Row,
+  type TraitAddress,
+  type VersionNumbers,
+} from "../protocol/tables.js";
+import type * as model from "../schema/model.js";
+import { propertyName } from "../schema/names.js";
+import { describe, layoutHash } from "./introspection/index.js";
+import { ProgramBuilder } from "./type-programs.js";
+
+const MAX_ROWS = 0x10000;
+const API_NAME = /^[\x20-\x7e]{1,64}$/;
+
+export interface CompileOptions {
+  /** Whether the device can describe itself. On by default. */
+  introspection?: boolean;
+}
+
+export interface Compiled {
+  definition: ApiDefinition;
+  /** For each row, what it was made from. The root has no resource. */
+  resources: (model.Resource | undefined)[];
+  /** The address of each type in `api.types`. */
+  typeAddresses: Map<model.NamedType, number>;
+}
+
+interface Place {
+  resource?: model.Resource;
+  trait?: model.Trait;
+  /** How many arrays the path has, this resource included. */
+  arrayDepth: number;
+  parent: number;
+  firstChild: number;
+}
+
+function numbersOf({ major, minor, patch }: model.Version): VersionNumbers {
+  return [major, minor, patch];
+}
+
+/** Breadth first, so that the resources of each trait adjoin. */
+function placesOf(api: model.Api): Place[] {
+  const places: Place[] = [{ trait: api.root, arrayDepth: 0, parent: 0, firstChild: 0 }];
+  for (const [parent, place] of places.entries()) {
+    place.firstChild = places.length;
+    for (const resource of place.trait?.resources ?? []) {
+      const trait = resource.kind === "trait" ? resource.trait : undefined;
+      const arrayDepth = place.arrayDepth + (resource.array ? 1 : 0);
+      places.push({ resource, trait, arrayDepth, parent, firstChild: 0 });
+    }
+    if (places.length > MAX_ROWS) {
+      throw new RangeError(`${api.root.name} has more than ${MAX_ROWS - 1} resources in all`);
+    }
+  }
+  return places;
+}
+
+/** The words Input, Output and Error of a leaf. */
+function typesOf(
+  resource: Exclude<model.Resource, model.Mount>,
+  builder: ProgramBuilder,
+): number[] {
+  switch (resource.kind) {
+    case "method": {
+      const output = resource.returns ? builder.type(resource.returns) : Address.None;
+      return [builder.parameters(resource.parameters), output, Address.None];
+    }
+    case "property": {
+      const { access, error } = resource;
+      const type = builder.type(resource.type);
+      return [
+        access === "rw" || access === "wo" ? type : Address.None,
+        access === "wo" ? Address.None : type,
+        error
+          ? builder.type({ kind: "result", ok: { kind: "tuple", members: [] }, error })
+          : Address.None,
+      ];
+    }
+    case "stream":
+      return [Address.None, builder.item(resource.type), Address.None];
+    case "sink":
+      return [builder.item(resource.type), Address.None, Address.None];
+  }
+}
+
+const KINDS: Record<model.Resource["kind"], Resource> = {
+  trait: Resource.Trait,
+  method: Resource.Method,
+  property: Resource.Property,
+  stream: Resource.Stream,
+  sink: Resource.Sink,
+};
+
+function rowOf({ resource, trait, parent, firstChild }: Place, builder: ProgramBuilder): number[] {
+  const isConstant = resource?.kind === "property" && resource.access === "const";
+  const flags = (resource?.array ? Access.Array : 0) | (isConstant ? Access.Constant : 0);
+  const types =
+    resource && resource.kind !== "trait"
+      ? typesOf(resource, builder)
+      : [firstChild, trait!.resources.length, Address.None];
+  return [KINDS[resource?.kind ?? "trait"] | flags, resource?.id ?? 0, parent, ...types];
+}
+
+function validIndicesType(crate: model.Crate): model.EnumType {
+  const u32: model.Type = { kind: "integer", signed: false, bits: 32, align: "byte" };
+  const payloads: [string, model.Type][] = [
+    ["Range", { kind: "tuple", members: [u32, u32] }],
+    ["List", { kind: "vec", element: u32 }],
+  ];
+  return {
+    kind: "enum",
+    name: "ValidIndices",
+    crate,
+    docs: [],
+    size: "unsized",
+    repr: { kind: "integer", signed: false, bits: 2, align: "bit" },
+    variants: payloads.map(([name, type], tag) => {
+      return { name, tag, shape: "tuple", fields: [{ name: "0", type, docs: [] }], docs: [] };
+    }),
+  };
+}
+
+function traitAddressesOf(api: model.Api, places: Place[]): TraitAddress[] | undefined {
+  const addresses = new Map<string, TraitAddress>();
+  places.forEach(({ trait, arrayDepth }, row) => {
+    if (!trait || arrayDepth > 0) return;
+    const { name, version, gid } = row === 0 ? api.crate : trait.crate;
+    const key = `${name} ${version.major}.${version.minor}`;
+    if (addresses.has(key)) return;
+    addresses.set(key, {
+      crate: name,
+      version: numbersOf(version),
+      ...(gid !== undefined && { gid }),
+      row,
+    });
+  });
+  return addresses.size > 1 || api.crate.gid !== undefined ? [...addresses.values()] : undefined;
+}
+
+export function compileApi(api: model.Api, options: CompileOptions = {}): Compiled {
+  if (!API_NAME.test(api.crate.name)) {
+    throw new RangeError(
+      `The API's name ${JSON.stringify(api.crate.name)} must be 1 to 64 ASCII characters`,
+    );
+  }
+  const builder = new ProgramBuilder();
+  const places = placesOf(api);
+  const words = places.flatMap((place) => rowOf(place, builder));
+  const typeAddresses = new Map(api.types.map((type) => [type, builder.type(type)]));
+  const arrayDepth = places.reduce((most, place) => Math.max(most, place.arrayDepth), 0);
+  if (arrayDepth > 0) words[Row.ValidIndices] = builder.type(validIndicesType(api.crate));
+  const programs = builder.finish();
+  const resources = places.map((place) => place.resource);
+  const description = options.introspection === false ? undefined : describe(api);
+  const traitAddresses = traitAddressesOf(api, places);
+
+  const has = (kind: string): boolean => resources.some((resource) => resource?.kind === kind);
+  const needs: [Feature, unknown][] = [
+    [features.arrays, arrayDepth > 0],
+    [features.properties, has("property")],
+    [features.channels, has("stream") || has("sink")],
+    [features.series, arrayDepth > 0 || has("property")],
+    [features.introspection, description],
+    [features.traitAddressing, traitAddresses],
+  ];
+  const definition: ApiDefinition = {
+    format: 1,
+    name: api.crate.name,
+    version: numbersOf(api.crate.version),
+    layoutHash: layoutHash(api),
+    ...programs,
+    rows: programs.code instanceof Uint16Array ? Uint16Array.from(words) : Uint32Array.from(words),
+    labels: resources.map((resource) => (resource ? propertyName(resource.name) : "")),
+    arrayDepth,
+    ...(description && { description }),
+    ...(traitAddresses && { traitAddresses }),
+    features: needs.filter(([, needed]) => needed).map(([feature]) => feature),
+  };
+  return { definition, resources, typeAddresses };
+}
