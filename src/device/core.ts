@@ -155,7 +155,8 @@ export class Core implements LinkHost, Served {
   /** Sends what firmware has just put in the outbox. */
   flush(): void {
     if (this.progress) this.routes.resume?.();
-    if (!this.mailbox.state[State.Busy] && !this.events.writing) this.link?.flush();
+    const state = this.mailbox.state;
+    if (!state[State.Busy] && !state[State.Writing]) this.link?.flush();
   }
 
   chores(): void {

@@ -23,6 +23,7 @@ export interface Served {
   serve(start: number, end: number): boolean;
   /** Takes over a call that the kernel has made and cannot answer by itself. */
   finish(row: number, seq: number, result: unknown): void;
+  fail(seq: number, error: unknown): void;
   chores(): void;
 }
 

@@ -27,8 +27,6 @@ const enum Size {
 export class Events extends BitWriter {
   /** Answers that found no room. Requests wait while there are any, which bounds their number. */
   readonly held: Uint8Array[] = [];
-  /** A getter in the value being written must not start another event in the same place. */
-  writing = false;
 
   constructor(
     private readonly mailbox: Mailbox,
@@ -74,7 +72,7 @@ export class Events extends BitWriter {
   /** The longest event that could be sent now and leave `reserve` bytes free. */
   room(reserve: number): number {
     const state = this.mailbox.state;
-    if (this.writing || this.held.length > 0) return 0;
+    if (state[State.Writing] || this.held.length > 0) return 0;
     const free = state[State.OutLimit] - state[State.OutEnd] - Prefix.MaxBytes - reserve;
     return Math.min(free, state[State.MaxEvent]);
   }
@@ -93,9 +91,9 @@ export class Events extends BitWriter {
     const room = this.room(reserve);
     if (room <= 0) return Encoded.NoRoom;
     this.open(bytes, at + 1, at + 1 + room);
-    this.writing = true;
+    state[State.Writing] = 1;
     const end = this.compose(seq, kind, detail, value, path);
-    this.writing = false;
+    state[State.Writing] = 0;
     if (end < 0 || state[State.OutEnd] !== at) return end < 0 ? end : Encoded.NoRoom;
     state[State.OutEnd] = this.mailbox.prefix(at, end - at - 1);
     return end - at - 1;

@@ -14,6 +14,8 @@ export const enum State {
   MaxEvent,
   /** Requests are being served, so the link will be flushed afterwards. */
   Busy,
+  /** An event is being written, and a getter in its value must not start another. */
+  Writing,
   /** Requests must wait. */
   Paused,
   /** The server has something to send or to tell when it next can. */
