@@ -1,26 +1,19 @@
 /** What the client needs of a way to a device: whole messages, once and in order. */
+import type { ApiName, Identity } from "../protocol/plain-identity.js";
 import type { DeviceError } from "./errors.js";
 import type { ConnectOptions, Counters } from "./types.js";
 
-export interface ApiName {
-  readonly name: string;
-  readonly version: readonly [major: number, minor: number, patch: number];
-}
+export type { ApiName, Identity };
 
-/** WireWeaver's DeviceInfo, and the layout hash that only our devices have. */
-export interface Identity extends ApiName {
-  readonly layoutHash?: Uint8Array;
-  /** Empty if the device has no introspection. */
-  readonly signature: Uint8Array;
-  readonly maxMessage: number;
-}
-
-/** What a link is given when it opens. It reports nothing but logs until `open` has resolved. */
+/** What a link is given when it opens. Until `open` has resolved, it needs to report only logs. */
 export interface LinkContext {
   /** The API to name in LinkSetup; absent for a generic host. */
   readonly api: ApiName | undefined;
   readonly options: ConnectOptions;
-  /** Gives up opening. The session aborts it after `connectTimeout`, with a DeviceError as reason. */
+  /**
+   * Gives up opening: `open` then rejects, with the signal's reason or with an error that says
+   * more. After `connectTimeout`, the reason is a DeviceError with the code "no-answer".
+   */
   readonly signal: AbortSignal;
   /** The link adds to those of bytes and frames, and to `messagesDropped`. */
   readonly counters: { -readonly [Name in keyof Counters]: number };

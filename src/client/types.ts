@@ -1,9 +1,10 @@
 /** The types of `connect` and `device.api`. Generated typings are made of these. */
+import type { Rate, Result, Sideband } from "../device/handlers.js";
+import type { HostClock } from "../link/serial/host-contract.js";
+import type { Indices } from "../protocol/plain-parts.js";
 import type { DeviceError } from "./errors.js";
 
-export type Result<Value, Failure> = { ok: true; value: Value } | { ok: false; error: Failure };
-export type Rate = { tag: "NoLimit" } | { tag: "MaxBitrate" | "MaxRate"; value: number };
-export type Sideband = { tag: "FrameSync" } | { tag: "SizeHint" | "User"; value: number };
+export type { Indices, Rate, Result, Sideband };
 
 export interface CallOptions {
   /** In milliseconds; `Infinity` for none. The default is that of the connection. */
@@ -79,19 +80,22 @@ export interface Stream<Value> extends Channel, AsyncIterable<Value> {
   open(options?: StreamOptions): Promise<StreamSubscription<Value>>;
 }
 
+export interface SinkOptions extends CallOptions {
+  onSideband?(event: Sideband): void;
+  /** Called when the device closes the sink. */
+  onClose?(): void;
+}
+
 export interface Sink<Value> extends Channel {
   /** Resolves when the link has taken the item. Rejects if an earlier item failed or was lost. */
   write(value: Value, options?: CallOptions): Promise<void>;
   /** Resolves when the device has handled every item written so far. */
   flush(options?: CallOptions): Promise<void>;
   /** Tells the handler that items will follow. Writing does not need it. */
-  open(options?: StreamOptions): Promise<void>;
+  open(options?: SinkOptions): Promise<void>;
   /** Flushes, and tells the handler that no more will follow. */
   close(options?: CallOptions): Promise<void>;
 }
-
-/** A list, or a range that excludes its end. */
-export type Indices = readonly number[] | { readonly start: number; readonly end: number };
 
 /** One outcome for each element, in order. */
 export type Outcomes<Value> = Promise<({ index: number } & Result<Value, DeviceError>)[]>;
@@ -253,4 +257,6 @@ export interface ConnectOptions {
   /** As the event "log", but from the moment that the port opens. */
   onLog?(line: string): void;
   onTrace?(record: TraceRecord): void;
+  /** @internal Lets tests run in virtual time. */
+  clock?: HostClock;
 }

@@ -1,0 +1,131 @@
+/** Streams and sinks in `device.api`. */
+import { PROBE } from "../session/connection.js";
+import { notify } from "../notify.js";
+import { badValue, callOptions, isU32 } from "../session/options.js";
+import { refusal } from "../session/refusal.js";
+import type { Session } from "../session/session.js";
+import type { Watch } from "../session/watches.js";
+import type { CallOptions, Sideband, Sink, Stream } from "../types.js";
+import { asSideband, Feed } from "./feed.js";
+import type { Place } from "./place.js";
+
+async function sendSideband(
+  place: Place,
+  command: Sideband,
+  options: CallOptions | undefined,
+): Promise<Sideband | undefined> {
+  const { label, binding } = place;
+  const numbered = command?.tag === "SizeHint" || command?.tag === "User";
+  if (numbered ? !isU32(command.value) : command?.tag !== "FrameSync") {
+    throw badValue(label, 'expected { tag: "FrameSync" }, or "SizeHint" or "User" with a u32 value');
+  }
+  const event = await place.request(
+    { kind: "StreamSideband", command: numbered ? command : { tag: "FrameSync" } },
+    { ...callOptions(label, options), answer: binding.session.peer.isOurs ? "one" : "optional" },
+  );
+  if (event?.kind === "StreamSideband") return asSideband(event.signal);
+  if (event && event.kind !== "Written") throw refusal(label, event);
+  return undefined;
+}
+
+export function streamAt(place: Place): Stream<unknown> {
+  return {
+    open: (options) => new Feed(place, options).open(),
+    sideband: (command, options) => sendSideband(place, command, options),
+    [Symbol.asyncIterator]: () => Feed.iterate(place),
+  };
+}
+
+/** By label, since an element of an array is a new object each time that it is named. */
+interface SinkStates {
+  /** The first failure of an item that the writer has not been told of yet. */
+  failures: Map<string, unknown>;
+  opened: Map<string, Watch>;
+}
+
+const statesBySession = new WeakMap<Session, SinkStates>();
+
+export function sinkAt(place: Place): Sink<unknown> {
+  const { label, target, binding } = place;
+  const { session } = binding;
+  const states = statesBySession.get(session) ?? { failures: new Map(), opened: new Map() };
+  statesBySession.set(session, states);
+  const { failures, opened } = states;
+
+  function noteFailure(error: unknown): void {
+    if (!failures.has(label)) failures.set(label, error);
+  }
+
+  function takeFailure(): unknown {
+    const error = failures.get(label);
+    failures.delete(label);
+    return error;
+  }
+
+  function throwFailure(): void {
+    if (failures.has(label)) throw takeFailure();
+  }
+
+  async function flush(options?: CallOptions): Promise<void> {
+    await session.request(PROBE, { ...callOptions(label, options), label }).catch(noteFailure);
+    throwFailure();
+  }
+
+  return {
+    write: (value, options) =>
+      new Promise((resolve, reject) => {
+        let sent = false;
+        const outcome = place.request(
+          { kind: "Write", payload: place.encode(value) },
+          {
+            ...callOptions(label, options),
+            answer: "optional",
+            check(peer) {
+              place.check(peer);
+              throwFailure();
+            },
+            onSent() {
+              sent = true;
+              resolve();
+            },
+            onEvent: (event) => noteFailure(refusal(label, event)),
+          },
+        );
+        outcome.catch((error: unknown) => (sent ? noteFailure(error) : reject(takeFailure() ?? error)));
+      }),
+    flush,
+    async open(options = {}) {
+      const watch = await session.watch(
+        {
+          target,
+          label,
+          kind: "stream",
+          check: (peer) => place.check(peer),
+          onData() {},
+          onSignal(signal) {
+            const sideband = asSideband(signal);
+            if (sideband) notify(options.onSideband, sideband);
+          },
+          // Renewing would tell the handler that a transfer starts which is in fact half done.
+          onGap: () => void watch.close(),
+          onEnd: () => notify(options.onClose),
+        },
+        { tag: "NoLimit" },
+        callOptions(label, options),
+      );
+      const earlier = opened.get(label);
+      opened.set(label, watch);
+      await earlier?.close();
+    },
+    async close(options) {
+      const watch = opened.get(label);
+      opened.delete(label);
+      try {
+        await flush(options);
+      } finally {
+        await watch?.close();
+      }
+    },
+    sideband: (command, options) => sendSideband(place, command, options),
+  };
+}

@@ -1,0 +1,188 @@
+/** The reading end of a subscription: a bounded queue behind an async iterator. */
+import type { Signal } from "../../protocol/plain-event.js";
+import { Resource } from "../../protocol/tables.js";
+import { DeviceError } from "../errors.js";
+import { notify, onAbort } from "../notify.js";
+import { Queue } from "../queue.js";
+import { callOptions, checkPositive, rateOf } from "../session/options.js";
+import type { Watch } from "../session/watches.js";
+import type { CallOptions, Rate, Sideband, StreamOptions, StreamSubscription } from "../types.js";
+import type { Place } from "./place.js";
+
+const QUEUE_ITEMS = 4096;
+const GAP = Symbol("gap");
+const DONE = { done: true, value: undefined } as const;
+
+type Entry = Uint8Array | Sideband | typeof GAP;
+
+interface Reader {
+  resolve(result: IteratorResult<unknown>): void;
+  reject(error: unknown): void;
+}
+
+export function asSideband(signal: Signal): Sideband | undefined {
+  return signal.tag === "Opened" || signal.tag === "Closed" ? undefined : (signal as Sideband);
+}
+
+export class Feed implements StreamSubscription<unknown> {
+  gaps = 0;
+  readonly #place: Place;
+  readonly #options: StreamOptions;
+  readonly #isStream: boolean;
+  readonly #entries = new Queue<Entry>();
+  readonly #readers = new Queue<Reader>();
+  /** What a full queue has dropped since the last read. */
+  #droppedItems = 0;
+  #droppedGap = false;
+  #ended = false;
+  /** Thrown once, after the items that came before it. */
+  #failure: { error: unknown } | undefined;
+  #watch: Promise<Watch> | undefined;
+  #unlisten: (() => void) | undefined;
+
+  constructor(place: Place, options: StreamOptions = {}) {
+    this.#place = place;
+    this.#options = options;
+    this.#isStream = place.kind === Resource.Stream;
+  }
+
+  /** For `for await`, which has no place for an error but the first read. */
+  static iterate(place: Place): Feed {
+    const feed = new Feed(place);
+    feed.open().catch((error: unknown) => feed.#end(error));
+    return feed;
+  }
+
+  async open(): Promise<this> {
+    const place = this.#place;
+    const { label, target } = place;
+    const options = callOptions(label, this.#options);
+    checkPositive(label, "queue", this.#options.queue);
+    this.#watch = place.binding.session.watch(
+      {
+        target,
+        label,
+        kind: this.#isStream ? "stream" : "property",
+        check: (peer) => place.check(peer),
+        onData: (payload) => this.#add(payload),
+        onSignal: (signal) => {
+          const sideband = asSideband(signal);
+          if (sideband && this.#options.onSideband) this.#add(sideband);
+        },
+        onGap: () => {
+          if (!this.#isStream) return;
+          this.gaps++;
+          if (this.#options.onLoss) this.#add(GAP);
+        },
+        onEnd: (error) => this.#end(error),
+      },
+      rateOf(label, this.#options.rate),
+      options,
+    );
+    await this.#watch;
+    if (options.signal?.aborted) await this.close();
+    if (!this.#ended) this.#unlisten = onAbort(options.signal, () => void this.close());
+    return this;
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  next(): Promise<IteratorResult<unknown>> {
+    return new Promise((resolve, reject) => {
+      this.#readers.push({ resolve, reject });
+      this.#serve();
+    });
+  }
+
+  async return(): Promise<IteratorResult<unknown>> {
+    await this.close();
+    return DONE;
+  }
+
+  async setRate(rate: number | Rate, options?: CallOptions): Promise<void> {
+    const { label } = this.#place;
+    await (await this.#watch)?.setRate(rateOf(label, rate), callOptions(label, options));
+  }
+
+  async close(): Promise<void> {
+    this.#entries.takeAll();
+    this.#failure = undefined;
+    this.#end();
+    await this.#release();
+  }
+
+  async #release(): Promise<void> {
+    const watch = await this.#watch?.catch(() => undefined);
+    await watch?.close();
+  }
+
+  #end(error?: unknown): void {
+    if (!this.#ended && error !== undefined) this.#failure = { error };
+    this.#ended = true;
+    this.#unlisten?.();
+    this.#serve();
+  }
+
+  #fail(error: unknown): void {
+    this.#end(error);
+    void this.#release();
+  }
+
+  #add(entry: Entry): void {
+    if (this.#ended) return;
+    const limit = this.#isStream ? (this.#options.queue ?? QUEUE_ITEMS) : 1;
+    if (this.#entries.length >= limit) {
+      if (this.#isStream && !this.#options.onLoss) return this.#overflow(limit);
+      const dropped = this.#entries.shift();
+      if (dropped === GAP) this.#droppedGap = true;
+      else if (this.#isStream && this.#droppedItems++ === 0) this.gaps++;
+    }
+    this.#entries.push(entry);
+    this.#serve();
+  }
+
+  #overflow(limit: number): void {
+    this.gaps++;
+    const advice = "read faster, lower the rate, or pass onLoss to drop the oldest";
+    const message = `${this.#place.label}: more than ${limit} items were waiting; ${advice}`;
+    this.#fail(new DeviceError("overflow", message));
+  }
+
+  #reportDrops(): void {
+    const { onLoss } = this.#options;
+    const [count, gap] = [this.#droppedItems, this.#droppedGap];
+    this.#droppedItems = 0;
+    this.#droppedGap = false;
+    if (count > 0) notify(onLoss, { cause: "overflow", count });
+    if (gap) notify(onLoss, { cause: "disconnect" });
+  }
+
+  #serve(): void {
+    while (this.#readers.length > 0 && this.#entries.length > 0) {
+      this.#reportDrops();
+      const entry = this.#entries.shift();
+      if (entry instanceof Uint8Array) this.#hand(entry);
+      else if (entry === GAP) notify(this.#options.onLoss, { cause: "disconnect" });
+      else if (entry) notify(this.#options.onSideband, entry);
+    }
+    if (!this.#ended) return;
+    for (const reader of this.#readers.takeAll()) {
+      if (this.#failure) reader.reject(this.#failure.error);
+      else reader.resolve(DONE);
+      this.#failure = undefined;
+    }
+  }
+
+  #hand(payload: Uint8Array): void {
+    try {
+      const value = this.#place.decode(payload);
+      this.#readers.shift()!.resolve({ done: false, value });
+    } catch (error) {
+      this.#entries.takeAll();
+      this.#failure = { error };
+      this.#fail(error);
+    }
+  }
+}

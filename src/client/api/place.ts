@@ -1,0 +1,112 @@
+/** One resource of one device, with the indices of the arrays on the way to it. */
+import { ValueError } from "../../codec/errors.js";
+import { decodePlain, encodePlain } from "../../codec/plain.js";
+import type { Event } from "../../protocol/plain-event.js";
+import type { Operation, Target } from "../../protocol/plain-request.js";
+import { Access, kindOf, type Resource, Row, type Tables } from "../../protocol/tables.js";
+import { DeviceError, messageOf, printable } from "../errors.js";
+import type { RequestOptions } from "../session/exchange.js";
+import type { Peer } from "../session/peer.js";
+import type { Session } from "../session/session.js";
+
+export interface Problem {
+  code: "resource-missing" | "resource-changed";
+  text: string;
+}
+
+/** The client's tables for a trait, laid over the place where the device has it. */
+export interface Binding {
+  readonly session: Session;
+  readonly tables: Tables;
+  /** Why this peer must not be sent requests for this row, if so. */
+  problem(peer: Peer, row: number): Problem | undefined;
+}
+
+export function wordOf(tables: Tables, row: number, word: Row): number {
+  return tables.rows[row * Row.Size + word];
+}
+
+export function isArray(tables: Tables, row: number): boolean {
+  return (wordOf(tables, row, Row.Kind) & Access.Array) !== 0;
+}
+
+export function childRows(tables: Tables, trait: number): number[] {
+  const first = wordOf(tables, trait, Row.FirstChild);
+  return Array.from({ length: wordOf(tables, trait, Row.ChildCount) }, (_, index) => first + index);
+}
+
+export class Place {
+  constructor(
+    readonly binding: Binding,
+    readonly row: number,
+    readonly target: Target,
+    /** As in `gpio[2].toggle`. */
+    readonly label: string,
+  ) {}
+
+  get kind(): Resource {
+    return kindOf(this.binding.tables.rows, this.row);
+  }
+
+  get isArray(): boolean {
+    return isArray(this.binding.tables, this.row);
+  }
+
+  /** Its name in `device.api`. */
+  get key(): string {
+    return this.binding.tables.labels[this.row];
+  }
+
+  word(word: Row): number {
+    return wordOf(this.binding.tables, this.row, word);
+  }
+
+  child(row: number): Place {
+    const { tables } = this.binding;
+    const name = printable(tables.labels[row], 80);
+    return this.#below(row, wordOf(tables, row, Row.Id), this.label ? `.${name}` : name);
+  }
+
+  children(): Place[] {
+    return childRows(this.binding.tables, this.row).map((row) => this.child(row));
+  }
+
+  element(index: number): Place {
+    return this.#below(this.row, index, `[${index}]`);
+  }
+
+  #below(row: number, step: number, suffix: string): Place {
+    const target = { ...this.target, path: [...this.target.path, step] };
+    return new Place(this.binding, row, target, this.label + suffix);
+  }
+
+  check(peer: Peer): void {
+    const problem = this.binding.problem(peer, this.row);
+    if (problem) throw new DeviceError(problem.code, `${this.label}: ${problem.text}`);
+  }
+
+  request(operation: Operation, options: RequestOptions): Promise<Event | undefined> {
+    return this.binding.session.request(
+      { ...this.target, ...operation },
+      { label: this.label, check: (peer) => this.check(peer), ...options },
+    );
+  }
+
+  encode(value: unknown): Uint8Array {
+    try {
+      return encodePlain(this.binding.tables, this.word(Row.Input), value);
+    } catch (cause) {
+      if (!(cause instanceof ValueError)) throw cause;
+      throw new DeviceError("bad-value", `${this.label}: ${printable(cause.message)}`, { cause });
+    }
+  }
+
+  decode(payload: Uint8Array, word = Row.Output): unknown {
+    try {
+      return decodePlain(this.binding.tables, this.word(word), payload);
+    } catch (cause) {
+      const message = `${this.label}: cannot decode the answer: ${printable(messageOf(cause))}`;
+      throw new DeviceError("bad-reply", message, { cause, mayHaveRun: true });
+    }
+  }
+}

@@ -1,0 +1,37 @@
+import { ConnectedDevice, tablesFrom } from "./device.js";
+import { Survey } from "./knowing/survey.js";
+import { type Address, linksTo } from "./links/address.js";
+import { Session } from "./session/session.js";
+import type { ConnectOptions, Device, Typed, UntypedApi } from "./types.js";
+
+/** Connects to a device with the API that `wwx gen` has written. */
+export function connect<Api>(
+  address: Address,
+  definition: Typed<Api>,
+  options?: ConnectOptions,
+): Promise<Device<Api>>;
+/** Connects to any device, which then describes its API itself. */
+export function connect(address: Address, options?: ConnectOptions): Promise<Device<UntypedApi>>;
+export function connect(
+  address: Address,
+  definition: undefined,
+  options?: ConnectOptions,
+): Promise<Device<UntypedApi>>;
+export async function connect(
+  address: Address,
+  second?: object,
+  third?: ConnectOptions,
+): Promise<object> {
+  const isDefinition = second !== undefined && (third !== undefined || "format" in Object(second));
+  const tables = isDefinition ? tablesFrom("connect", second) : undefined;
+  const options: ConnectOptions = (isDefinition ? third : (second ?? third)) ?? {};
+  const survey = new Survey(tables);
+  // Loading takes a while, which is better spent before the device's lease starts to run.
+  if (!tables) await survey.load();
+  const session = new Session(await linksTo(address), options, {
+    api: tables && { name: tables.name, version: tables.version },
+    prepare: (peer) => survey.prepare(peer),
+  });
+  await session.open();
+  return new ConnectedDevice(session, survey);
+}

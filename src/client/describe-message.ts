@@ -1,0 +1,30 @@
+/** One line of text for a traced request or event. */
+import { type Event, readEvent } from "../protocol/plain-event.js";
+import { readRequest } from "../protocol/plain-request.js";
+import { printable } from "./errors.js";
+import { refusal } from "./session/refusal.js";
+import type { TraceRecord } from "./types.js";
+
+function show(value: unknown): string {
+  if (value instanceof Uint8Array) {
+    return `<${Array.from(value, (byte) => byte.toString(16).padStart(2, "0")).join(" ")}>`;
+  }
+  if (Array.isArray(value)) return `[${value.map(show).join(", ")}]`;
+  if (typeof value !== "object" || value === null) return String(value);
+  return `(${Object.values(value).map(show).join(" ")})`;
+}
+
+function describeEvent(event: Event): string {
+  if (event.kind === "Error") return refusal(`#${event.seq} Error`, event).message;
+  const parts = Object.entries(event).filter(([key]) => !["seq", "kind", "message"].includes(key));
+  return [`#${event.seq}`, event.kind, ...parts.map(([, value]) => show(value))].join(" ");
+}
+
+export function describeMessage({ direction, bytes }: TraceRecord): string {
+  const event = direction === "received" ? readEvent(bytes) : undefined;
+  if (event) return describeEvent(event);
+  const request = direction === "sent" ? readRequest(bytes) : undefined;
+  if (!request) return `malformed ${show(bytes)}`;
+  const { seq, kind, ...parts } = request;
+  return printable([`#${seq}`, kind, ...Object.values(parts).map(show)].join(" "), Infinity);
+}

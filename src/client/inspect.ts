@@ -1,0 +1,27 @@
+/** What the command, the console and the gateways need of a device beyond its public face. */
+import type { Indices } from "../protocol/plain-parts.js";
+import type { Api } from "../schema/model.js";
+import { placeOfArray } from "./api/build.js";
+import { validIndices } from "./api/steps.js";
+import { ConnectedDevice, noIntrospection } from "./device.js";
+import type { Session } from "./session/session.js";
+import type { CallOptions } from "./types.js";
+
+export function sessionOf(device: object): Session {
+  return ConnectedDevice.partsOf(device).session;
+}
+
+/** The API as the device describes it now. Rejects with "no-introspection" if it does not. */
+export async function modelOf(device: object): Promise<Api> {
+  const { session, survey } = ConnectedDevice.partsOf(device);
+  const api = await survey.modelOf(await session.ready());
+  if (!api) throw noIntrospection();
+  return api;
+}
+
+/** The indices of an array of `device.api` as the device gives them, so a vast range stays small. */
+export function indicesOf(array: object, options: CallOptions = {}): Promise<Indices> {
+  const place = placeOfArray(array);
+  if (!place) throw new TypeError("Expected an array of device.api");
+  return validIndices(place, options);
+}

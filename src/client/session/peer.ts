@@ -1,0 +1,109 @@
+/** What is known of the other end of one connection. */
+import { ErrorCode, ServerRequest } from "../../protocol/messages.js";
+import { type Event, isEndOfMany } from "../../protocol/plain-event.js";
+import { type ApiName, type Identity, readIdentity } from "../../protocol/plain-identity.js";
+import type { Request } from "../../protocol/plain-request.js";
+import { isCompatible } from "../../protocol/tables.js";
+import { DeviceError, printable } from "../errors.js";
+import type { RequestOptions } from "./exchange.js";
+
+const MAX_DESCRIPTION_BYTES = 4 * 1024 * 1024;
+
+export interface Description {
+  bundle: Uint8Array;
+  /** Only our devices have one. */
+  extension: Uint8Array | undefined;
+}
+
+export function serverRequest(code: number): Request {
+  return { path: [], kind: "StreamSideband", command: { tag: "User", value: code } };
+}
+
+export function nameOf({ name, version }: ApiName): string {
+  return `${printable(name, 80)} ${version.join(".")}`;
+}
+
+export function isSameApi(one: ApiName, other: ApiName): boolean {
+  return one.name === other.name && isCompatible(one.version, other.version[0], other.version[1]);
+}
+
+/** The error for a device whose API is not the one that the client was built for, if it is not. */
+export function mismatch(wanted: ApiName | undefined, found: ApiName): DeviceError | undefined {
+  if (!wanted || isSameApi(wanted, found)) return undefined;
+  const advice =
+    wanted.name === found.name
+      ? "Update one of them, or connect without a definition."
+      : "To use one trait of a device, connect without a definition and call device.trait().";
+  const facts = `The device has the API ${nameOf(found)}, and this client needs ${nameOf(wanted)}.`;
+  return new DeviceError("incompatible", `${facts} ${advice}`);
+}
+
+export class Peer {
+  #description: Promise<Description | undefined> | undefined;
+
+  constructor(
+    /** Absent if the peer is WireWeaver's own server on a link that tells nothing. */
+    public identity: Identity | undefined,
+    /** Sends a request on this connection, and on no later one. */
+    readonly request: (request: Request, options?: RequestOptions) => Promise<Event | undefined>,
+  ) {}
+
+  /** Whether it serves our additions to the protocol. */
+  get isOurs(): boolean {
+    return this.identity?.layoutHash !== undefined;
+  }
+
+  async identify(options: RequestOptions): Promise<void> {
+    if (this.isOurs) return;
+    const request = serverRequest(ServerRequest.Identify);
+    const event = await this.request(request, { label: "Identifying the device", ...options });
+    if (event?.kind !== "ReadValue") return;
+    this.identity = readIdentity(event.payload);
+    if (!this.identity) throw new DeviceError("bad-reply", "The device's identity is malformed");
+  }
+
+  /** The bytes of its introspection, or nothing if it has none. They are fetched once. */
+  describe(): Promise<Description | undefined> {
+    this.#description ??= this.#fetchDescription().catch((error: unknown) => {
+      this.#description = undefined;
+      throw error;
+    });
+    return this.#description;
+  }
+
+  async #fetchDescription(): Promise<Description | undefined> {
+    if (this.isOurs && this.identity?.signature.length === 0) return undefined;
+    const bundle = await this.#gather({ path: [], kind: "Introspect" });
+    if (!bundle) return undefined;
+    const describe = serverRequest(ServerRequest.Describe);
+    return { bundle, extension: this.isOurs ? await this.#gather(describe) : undefined };
+  }
+
+  async #gather(request: Request): Promise<Uint8Array | undefined> {
+    const slices: Uint8Array[] = [];
+    let length = 0;
+    const label = "Reading the device's description";
+    const onEvent = (event: Event): void => {
+      if (event.kind === "StreamData" && event.payload.length > 0) {
+        slices.push(event.payload);
+        length += event.payload.length;
+      } else if (event.kind === "Error" && this.isOurs) {
+        const code = event.code === ErrorCode.Busy ? "busy" : "bad-reply";
+        throw new DeviceError(code, `${label}: the device refused`);
+      } else if (event.kind !== "Error" && !isEndOfMany(event)) {
+        throw new DeviceError("bad-reply", `${label}: the device sent something else`);
+      }
+      if (length <= MAX_DESCRIPTION_BYTES) return;
+      throw new DeviceError("too-large", `${label}: over ${MAX_DESCRIPTION_BYTES} bytes`);
+    };
+    await this.request(request, { label, answer: "many", onEvent });
+    if (length === 0) return undefined;
+    const whole = new Uint8Array(length);
+    let filled = 0;
+    for (const slice of slices) {
+      whole.set(slice, filled);
+      filled += slice.length;
+    }
+    return whole;
+  }
+}

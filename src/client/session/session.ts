@@ -1,0 +1,243 @@
+/**
+ * A device at the level of requests: paths and payloads without types, over one connection after
+ * another. No request is ever sent twice; only subscriptions are renewed.
+ */
+import type { HostClock } from "../../link/serial/host-contract.js";
+import type { Event } from "../../protocol/plain-event.js";
+import type { ApiName } from "../../protocol/plain-identity.js";
+import type { Rate, Request } from "../../protocol/plain-request.js";
+import { clockOf } from "../clock.js";
+import { DeviceError, messageOf } from "../errors.js";
+import type { LinkContext, LinkFactory } from "../link.js";
+import { notify, onAbort } from "../notify.js";
+import { Queue } from "../queue.js";
+import type { CallOptions, ConnectOptions } from "../types.js";
+import { Connection, PROBE } from "./connection.js";
+import { Listeners } from "./listeners.js";
+import { Exchange, type RequestOptions } from "./exchange.js";
+import { checkPositive } from "./options.js";
+import { mismatch, type Peer } from "./peer.js";
+import { type Observer, type Watch, Watches } from "./watches.js";
+
+/** Longer than the silence limit, so that a lost device is reported as that. */
+const DEFAULT_TIMEOUT_MS = 15_000;
+const CONNECT_TIMEOUT_MS = 5_000;
+const FIRST_RETRY_MS = 50;
+const MAX_RETRY_MS = 1_000;
+
+export interface SessionHooks {
+  /** The API that the device must have. */
+  api?: ApiName;
+  /** Runs on each connection before anything else may use it. */
+  prepare?(peer: Peer): Promise<void>;
+}
+
+export class Session {
+  readonly counters: LinkContext["counters"] = {
+    connections: 0,
+    bytesSent: 0,
+    bytesReceived: 0,
+    framesSent: 0,
+    framesReceived: 0,
+    framesResent: 0,
+    framesDamaged: 0,
+    messagesDropped: 0,
+  };
+  readonly listeners = new Listeners();
+  /** Of the present connection, else of the last. */
+  peer!: Peer;
+  readonly #clock: HostClock;
+  readonly #timeout: number;
+  readonly #watches = new Watches(
+    (request, options) => this.request(request, options),
+    () => this.peer,
+  );
+  /** Requests made while there is no connection. */
+  readonly #waiting = new Queue<Exchange>();
+  #connection: Connection | undefined;
+  #outage: DeviceError | undefined;
+  #ended: DeviceError | undefined;
+  readonly #ending = new AbortController();
+  #reconnecting: Promise<void> | undefined;
+  #closing: Promise<void> | undefined;
+
+  constructor(
+    private readonly factory: LinkFactory,
+    private readonly options: ConnectOptions = {},
+    private readonly hooks: SessionHooks = {},
+  ) {
+    for (const name of ["timeout", "connectTimeout", "silenceLimit", "baud"] as const) {
+      checkPositive("connect", name, options[name]);
+    }
+    this.#clock = clockOf(options);
+    this.#timeout = options.timeout ?? DEFAULT_TIMEOUT_MS;
+  }
+
+  get connected(): boolean {
+    return this.#connection !== undefined;
+  }
+
+  /** Makes the first connection. */
+  async open(): Promise<void> {
+    try {
+      await this.#connect(this.options.signal);
+    } catch (error) {
+      await this.close();
+      throw error;
+    }
+  }
+
+  /**
+   * Resolves with the device's last event for this request, even if that is an error. Without a
+   * connection, the request waits for one.
+   */
+  request(request: Request, options: RequestOptions = {}): Promise<Event | undefined> {
+    const exchange = new Exchange(request, options, options.timeout ?? this.#timeout, this.#clock);
+    if (this.#connection) {
+      this.#connection.submit(exchange);
+    } else if (this.#ended) {
+      exchange.failWith(this.#ended);
+    } else {
+      exchange.outage = () => this.#outage;
+      while (this.#waiting.first?.settled) this.#waiting.shift();
+      this.#waiting.push(exchange);
+    }
+    return exchange.outcome;
+  }
+
+  /** The peer, as soon as there is a connection. */
+  async ready(options: CallOptions = {}): Promise<Peer> {
+    if (!this.#connection) await this.request(PROBE, { ...options, label: "Reaching the device" });
+    return this.peer;
+  }
+
+  watch(observer: Observer, rate: Rate, options: CallOptions = {}): Promise<Watch> {
+    return this.#watches.add(observer, rate, options);
+  }
+
+  async close(): Promise<void> {
+    this.#end(new DeviceError("closed", "the connection has been closed"));
+    await this.#reconnecting;
+    await this.#closing;
+  }
+
+  #end(reason: DeviceError): void {
+    if (this.#ended) return;
+    this.#ended = reason;
+    this.#ending.abort(reason);
+    const linkClosed = this.#connection?.end(reason);
+    this.#connection = undefined;
+    this.#closing = Promise.all([linkClosed, this.#reconnecting]).then(() =>
+      this.factory.close?.(),
+    );
+    for (const exchange of this.#waiting.takeAll()) exchange.failWith(reason);
+    this.#watches.endAll(reason.code === "closed" ? undefined : reason);
+    this.listeners.emit("close", reason);
+  }
+
+  async #connect(signal: AbortSignal | undefined): Promise<void> {
+    const attempt = new AbortController();
+    let connection: Connection | undefined;
+    const giveUp = (reason: DeviceError): void => {
+      attempt.abort(reason);
+      void connection?.end(reason);
+    };
+    const { address } = this.factory;
+    const limit = this.options.connectTimeout ?? CONNECT_TIMEOUT_MS;
+    const stopTimer = this.#clock.after(limit, () =>
+      giveUp(new DeviceError("no-answer", `No answer from ${address} within ${limit} ms`)),
+    );
+    const abort = (): void =>
+      giveUp(new DeviceError("aborted", `Gave up connecting to ${address}`, { cause: signal?.reason }));
+    const unlisten = onAbort(signal, abort);
+    if (signal?.aborted) abort();
+
+    const context: LinkContext = {
+      api: this.hooks.api,
+      options: this.options,
+      signal: attempt.signal,
+      counters: this.counters,
+      onMessage: (message) => connection?.receive(message),
+      onDrain: () => connection?.drain(),
+      onLog: (line) => {
+        notify(this.options.onLog, line);
+        this.listeners.log(line);
+      },
+      onClose: (reason) => {
+        if (connection && connection === this.#connection) this.#lose(connection, reason);
+        else giveUp(reason);
+      },
+    };
+    try {
+      attempt.signal.throwIfAborted();
+      const link = await this.factory.open(context);
+      connection = new Connection(link, context, this.#clock, this.#timeout, (event) =>
+        this.#watches.deliver(event),
+      );
+      attempt.signal.throwIfAborted();
+      await connection.peer.identify({ timeout: Infinity });
+      stopTimer();
+      const { identity } = connection.peer;
+      const refusal = identity && mismatch(this.hooks.api, identity);
+      if (refusal) throw refusal;
+      await this.hooks.prepare?.(connection.peer);
+      attempt.signal.throwIfAborted();
+      this.#adopt(connection);
+    } catch (error) {
+      const reason: unknown = connection && attempt.signal.aborted ? attempt.signal.reason : error;
+      await connection?.end(asDeviceError(reason));
+      throw reason;
+    } finally {
+      stopTimer();
+      unlisten();
+    }
+  }
+
+  #adopt(connection: Connection): void {
+    this.#connection = connection;
+    this.peer = connection.peer;
+    this.#watches.renew(connection.peer);
+    for (const exchange of this.#waiting.takeAll()) connection.submit(exchange);
+    if (this.counters.connections++ > 0) this.listeners.emit("reconnect");
+  }
+
+  #lose(connection: Connection, reason: DeviceError): void {
+    this.#connection = undefined;
+    this.#outage = reason;
+    const linkClosed = connection.end(reason);
+    this.#watches.suspend();
+    this.#reconnecting = linkClosed.then(() => this.#reconnect());
+    this.listeners.emit("disconnect", reason);
+    if (this.options.reconnect === false) this.#end(reason);
+  }
+
+  async #reconnect(): Promise<void> {
+    const { signal } = this.#ending;
+    for (let delay = FIRST_RETRY_MS; !signal.aborted; delay = Math.min(2 * delay, MAX_RETRY_MS)) {
+      try {
+        return await this.#connect(signal);
+      } catch (error) {
+        this.#outage = asDeviceError(error);
+        if (this.#outage.code === "incompatible") return this.#end(this.#outage);
+      }
+      if (!signal.aborted) await this.#pause(delay, signal);
+    }
+  }
+
+  #pause(delay: number, signal: AbortSignal): Promise<void> {
+    return new Promise((resolve) => {
+      const wake = (): void => {
+        stopTimer();
+        unlisten();
+        resolve();
+      };
+      const stopTimer = this.#clock.after(delay, wake);
+      const unlisten = onAbort(signal, wake);
+    });
+  }
+}
+
+function asDeviceError(error: unknown): DeviceError {
+  if (error instanceof DeviceError) return error;
+  return new DeviceError("disconnected", messageOf(error), { cause: error });
+}

@@ -1,0 +1,199 @@
+/** Subscriptions to properties and streams, by path, which outlast connections. */
+import type { Event, Signal } from "../../protocol/plain-event.js";
+import type { Rate, Request, Target } from "../../protocol/plain-request.js";
+import { DeviceError } from "../errors.js";
+import type { CallOptions } from "../types.js";
+import type { RequestOptions } from "./exchange.js";
+import type { Peer } from "./peer.js";
+import { refusal } from "./refusal.js";
+
+export interface Observer extends Pick<RequestOptions, "check"> {
+  readonly target: Target;
+  /** A sink is opened as a stream is. */
+  readonly kind: "property" | "stream";
+  readonly label: string;
+  onData(payload: Uint8Array, event: Event): void;
+  onSignal?(signal: Signal, event: Event): void;
+  /** The connection has ended. The subscription is renewed with the next one. */
+  onGap?(): void;
+  /** The device has closed it, or, with an error, it cannot go on. */
+  onEnd(error?: unknown): void;
+}
+
+export interface Watch {
+  setRate(rate: Rate, options?: CallOptions): Promise<void>;
+  /** Never rejects: a subscription also ends with its connection. */
+  close(): Promise<void>;
+}
+
+interface Entry {
+  readonly observer: Observer;
+  /** Equal for equal targets. */
+  readonly key: string;
+  rate: Rate;
+  /** The connection on which it has been asked for, and the absolute path there, once known. */
+  peer?: Peer;
+  path?: string;
+  /** Whether the device has confirmed it on this connection, and on any. */
+  confirmed: boolean;
+  renewable: boolean;
+}
+
+type Send = (request: Request, options: RequestOptions) => Promise<Event | undefined>;
+
+const NO_LIMIT: Rate = { tag: "NoLimit" };
+
+function sideband(target: Target, tag: "Open" | "Close"): Request {
+  return { ...target, kind: "StreamSideband", command: { tag } };
+}
+
+/** Readers of one resource share its subscription, so it gets the rate that serves them all. */
+function loosest(rates: Rate[]): Rate {
+  return rates.reduce((one, other) => {
+    if (one.tag === "NoLimit" || other.tag !== one.tag) return NO_LIMIT;
+    return one.value > other.value ? one : other;
+  });
+}
+
+export class Watches {
+  readonly #entries = new Set<Entry>();
+  readonly #byPath = new Map<string, Set<Entry>>();
+
+  constructor(private readonly send: Send, private readonly peer: () => Peer) {}
+
+  async add(observer: Observer, rate: Rate, options: CallOptions): Promise<Watch> {
+    const key = JSON.stringify([observer.target.trait, observer.target.path]);
+    const entry: Entry = { observer, key, rate, confirmed: false, renewable: false };
+    this.#entries.add(entry);
+    try {
+      await this.#open(entry, this.send, options);
+    } catch (error) {
+      void this.#remove(entry);
+      throw error;
+    }
+    return {
+      setRate: (changed, rateOptions = {}) => {
+        entry.rate = changed;
+        return this.#sendRate(entry, rateOptions);
+      },
+      close: () => this.#remove(entry),
+    };
+  }
+
+  /** Takes an event that no request asked for. */
+  deliver(event: Event): void {
+    if (event.kind !== "StreamData" && event.kind !== "StreamSideband") return;
+    for (const entry of [...(this.#byPath.get(String(event.path)) ?? [])]) {
+      if (event.kind === "StreamData") entry.observer.onData(event.payload, event);
+      else if (event.signal.tag !== "Closed") entry.observer.onSignal?.(event.signal, event);
+      // Before the confirmation, Closed is about an earlier reader's subscription.
+      else if (entry.confirmed) this.#end(entry);
+    }
+  }
+
+  suspend(): void {
+    this.#byPath.clear();
+    for (const entry of this.#entries) {
+      if (entry.confirmed) entry.observer.onGap?.();
+      entry.peer = entry.path = undefined;
+      entry.confirmed = false;
+    }
+  }
+
+  renew(peer: Peer): void {
+    for (const entry of this.#entries) {
+      if (!entry.renewable) continue;
+      this.#open(entry, peer.request, { timeout: Infinity }).catch((error: unknown) => {
+        const lost = error instanceof DeviceError && ["disconnected", "reset"].includes(error.code);
+        if (lost || !this.#entries.has(entry)) return;
+        void this.#remove(entry);
+        entry.observer.onEnd(error);
+      });
+    }
+  }
+
+  endAll(error?: DeviceError): void {
+    for (const entry of this.#entries) this.#end(entry, error);
+  }
+
+  #end(entry: Entry, error?: DeviceError): void {
+    this.#forget(entry);
+    entry.observer.onEnd(error);
+  }
+
+  async #open(entry: Entry, send: Send, options: CallOptions): Promise<void> {
+    const { target, kind, label } = entry.observer;
+    const request: Request =
+      kind === "property" ? { ...target, kind: "Subscribe" } : sideband(target, "Open");
+    const event = await send(request, {
+      ...options,
+      label,
+      // WireWeaver's servers leave it to the application whether to answer Open.
+      answer: kind === "stream" && !this.peer().isOurs ? "optional" : "one",
+      check: (peer) => {
+        entry.observer.check?.(peer);
+        entry.peer = peer;
+        if (!target.trait) this.#place(entry, target.path);
+      },
+      onEvent: (answer) => {
+        if (!("path" in answer)) return;
+        this.#place(entry, answer.path);
+        entry.confirmed = entry.renewable = true;
+      },
+    });
+    if (event && !("path" in event)) throw refusal(label, event);
+    if (!event) entry.confirmed = entry.renewable = true;
+    const limited = this.#sharers(entry).some(({ rate }) => rate.tag !== "NoLimit");
+    if (limited) await this.#sendRate(entry, options);
+  }
+
+  #place(entry: Entry, path: readonly number[]): void {
+    if (entry.path !== undefined || !this.#entries.has(entry)) return;
+    entry.path = String(path);
+    this.#byPath.set(entry.path, (this.#byPath.get(entry.path) ?? new Set()).add(entry));
+  }
+
+  #forget(entry: Entry): void {
+    this.#entries.delete(entry);
+    const neighbours = this.#byPath.get(entry.path ?? "");
+    neighbours?.delete(entry);
+    if (neighbours?.size === 0) this.#byPath.delete(entry.path!);
+  }
+
+  /** The entries on the same resource as this one. */
+  #sharers({ key, path }: Entry): Entry[] {
+    return [...this.#entries].filter(
+      (other) => other.key === key || (path !== undefined && other.path === path),
+    );
+  }
+
+  /** Without a connection there is nothing to do: the renewal sends the rate. */
+  async #sendRate(entry: Entry, options: CallOptions): Promise<void> {
+    const { peer, observer } = entry;
+    if (!peer || !this.#entries.has(entry)) return;
+    const rate = loosest(this.#sharers(entry).map((sharer) => sharer.rate));
+    const event = await peer.request(
+      { ...observer.target, kind: "ChangeRate", rate },
+      { ...options, label: observer.label, answer: peer.isOurs ? "one" : "optional" },
+    );
+    if (event?.kind === "Error" && this.#entries.has(entry)) throw refusal(observer.label, event);
+  }
+
+  async #remove(entry: Entry): Promise<void> {
+    if (!this.#entries.has(entry)) return;
+    this.#forget(entry);
+    const { peer, observer } = entry;
+    const others = this.#sharers(entry);
+    try {
+      if (others.some(({ rate }) => rate.tag !== "NoLimit")) await this.#sendRate(others[0], {});
+      if (others.length > 0) return;
+      const { target, kind } = observer;
+      await peer?.request(
+        kind === "property" ? { ...target, kind: "Unsubscribe" } : sideband(target, "Close"),
+        { answer: peer.isOurs ? "one" : "optional" },
+      );
+    } catch {
+      // Nobody listens any more, so there is nobody to tell.
+    }
+  }
+}

@@ -1,0 +1,28 @@
+/** Finds lines of text among the bytes that are not frames. */
+
+/** A damaged frame often holds a few printable bytes in a row, but seldom this many. */
+const CONVINCING_LENGTH = 8;
+
+// eslint-disable-next-line no-control-regex -- ESP-IDF and Zephyr colour their logs
+const TERMINAL_CODES = /\x1b\[[0-9;?]*[A-Za-z]|\r/g;
+const NOT_TEXT = /(?![\t\n])[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}\ufffd]/u;
+
+const decoder = new TextDecoder();
+
+export interface FoundText {
+  lines: string[];
+  /** Whether the bytes held nothing else. */
+  clean: boolean;
+}
+
+export function findText(bytes: Uint8Array): FoundText {
+  const text = decoder.decode(bytes).replace(TERMINAL_CODES, "");
+  const pieces = text.split("\n");
+  const whole = pieces.length > 1 || text.length >= CONVINCING_LENGTH;
+  if (whole && !NOT_TEXT.test(text)) {
+    return { lines: pieces.filter((line) => line.trim() !== ""), clean: true };
+  }
+  // A reset cuts a frame short, and the first line of the boot message follows on from it.
+  const tails = pieces.slice(0, -1).map((piece) => piece.split(NOT_TEXT).at(-1)!);
+  return { lines: tails.filter((line) => line.length >= CONVINCING_LENGTH), clean: false };
+}
