@@ -17,7 +17,10 @@ async function sendSideband(
   const { label, binding } = place;
   const numbered = command?.tag === "SizeHint" || command?.tag === "User";
   if (numbered ? !isU32(command.value) : command?.tag !== "FrameSync") {
-    throw badValue(label, 'expected { tag: "FrameSync" }, or "SizeHint" or "User" with a u32 value');
+    throw badValue(
+      label,
+      'expected { tag: "FrameSync" }, or "SizeHint" or "User" with a u32 value',
+    );
   }
   const event = await place.request(
     { kind: "StreamSideband", command: numbered ? command : { tag: "FrameSync" } },
@@ -91,7 +94,9 @@ export function sinkAt(place: Place): Sink<unknown> {
             onEvent: (event) => noteFailure(refusal(label, event)),
           },
         );
-        outcome.catch((error: unknown) => (sent ? noteFailure(error) : reject(takeFailure() ?? error)));
+        outcome.catch((error: unknown) =>
+          sent ? noteFailure(error) : reject(takeFailure() ?? error),
+        );
       }),
     flush,
     async open(options = {}) {

@@ -90,7 +90,9 @@ function compact(indices: number[]): Selection["indices"] {
     return { mask: indices.reduce((mask, index) => mask + 2 ** index, 0) };
   }
   const end = start + indices.length;
-  return isU32(end) && indices.every((index, at) => index === start + at) ? { start, end } : indices;
+  return isU32(end) && indices.every((index, at) => index === start + at)
+    ? { start, end }
+    : indices;
 }
 
 function checkIndices(label: string, indices: Indices): Indices {

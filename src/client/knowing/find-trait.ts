@@ -52,7 +52,10 @@ async function byName(
   }
   const { name, version, traitAddresses } = tables;
   const gid = traitAddresses?.find(({ row }) => row === 0)?.gid;
-  const target: Target = { trait: gid === undefined ? { name, version } : { gid, version }, path: [] };
+  const target: Target = {
+    trait: gid === undefined ? { name, version } : { gid, version },
+    path: [],
+  };
   const place = new Place({ session, tables, problem: () => undefined }, 0, target, name);
   // A trait cannot be read, and the kind of refusal tells whether it is there.
   const event = await place.request({ kind: "Read" }, options);
@@ -77,7 +80,11 @@ export async function* findTrait(
   let count = 0;
   for (const mounts of (await survey.load()).findMounts(tables, api)) {
     const binding = { session, tables, problem: survey.mountProblems(tables, mounts) };
-    for await (const place of placesAlong(new Place(binding, 0, { path: [] }, ""), mounts, options)) {
+    for await (const place of placesAlong(
+      new Place(binding, 0, { path: [] }, ""),
+      mounts,
+      options,
+    )) {
       if (++count > MAX_PLACES) {
         throw new DeviceError("too-large", `${nameOf(tables)} is in over ${MAX_PLACES} places`);
       }

@@ -51,11 +51,15 @@ function problemsByModel(tables: Tables, own: Api, device: Api): Map<number, Pro
   for (const { ids, kind, field, message, breaks } of compareApis(own, device)) {
     if (kind === "added" || kind === "access" || !breaks.includes("old-client")) continue;
     const row = ids.reduce(
-      (trait, id) => childRows(tables, trait).find((child) => wordOf(tables, child, Row.Id) === id)!,
+      (trait, id) =>
+        childRows(tables, trait).find((child) => wordOf(tables, child, Row.Id) === id)!,
       0,
     );
     if (problems.has(row)) continue;
-    problems.set(row, kind === "removed" ? MISSING : changed(field ? `${field}: ${message}` : message));
+    problems.set(
+      row,
+      kind === "removed" ? MISSING : changed(field ? `${field}: ${message}` : message),
+    );
   }
   return problems;
 }
@@ -97,7 +101,8 @@ export function judge(tables: Tables, device: Api, mounts: readonly Mount[]): Ju
   let root = device.root;
   for (const { id, name, array } of mounts) {
     const found = root.resources.find((resource) => resource.id === id);
-    const same = found && propertyName(found.name) === propertyName(name) && !found.array === !array;
+    const same =
+      found && propertyName(found.name) === propertyName(name) && !found.array === !array;
     if (!same || found.kind !== "trait") return () => changed(`${name} is no longer where it was`);
     root = found.trait;
   }

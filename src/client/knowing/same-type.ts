@@ -1,7 +1,12 @@
 /** Whether two type programs say the same, names included. */
 import { Address, Entry, Head, Op, type Programs, Variant } from "../../codec/program.js";
 
-export function isSameType(one: Programs, oneType: number, other: Programs, otherType: number): boolean {
+export function isSameType(
+  one: Programs,
+  oneType: number,
+  other: Programs,
+  otherType: number,
+): boolean {
   const pairs: [number, number][] = [[oneType, otherType]];
   const seen = new Set<string>();
 
@@ -11,9 +16,14 @@ export function isSameType(one: Programs, oneType: number, other: Programs, othe
     const word = (at: number): boolean => one.code[left + at] === other.code[right + at];
     const name = (at: number): boolean =>
       one.names[one.code[left + at]] === other.names[other.code[right + at]];
-    const type = (at: number): boolean => pairs.push([one.code[left + at], other.code[right + at]]) > 0;
-    const all = (count: number, first: number, size: number, test: (at: number) => boolean): boolean =>
-      Array.from({ length: count }, (_, index) => first + index * size).every(test);
+    const type = (at: number): boolean =>
+      pairs.push([one.code[left + at], other.code[right + at]]) > 0;
+    const all = (
+      count: number,
+      first: number,
+      size: number,
+      test: (at: number) => boolean,
+    ): boolean => Array.from({ length: count }, (_, index) => first + index * size).every(test);
 
     if (!word(0)) return false;
     const head = one.code[left];

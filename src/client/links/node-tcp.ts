@@ -17,7 +17,9 @@ function openError(address: string, cause: NodeJS.ErrnoException): DeviceError {
     return new DeviceError("port-missing", `Nothing listens at ${address}`, { cause });
   }
   const code = cause.code === "ENOTFOUND" ? "port-missing" : "port-failed";
-  return new DeviceError(code, `Cannot reach ${address}: ${cause.message || cause.code}`, { cause });
+  return new DeviceError(code, `Cannot reach ${address}: ${cause.message || cause.code}`, {
+    cause,
+  });
 }
 
 export async function openSocket(address: string, context: PortContext): Promise<BytePort> {

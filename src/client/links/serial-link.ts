@@ -24,8 +24,10 @@ const ENDINGS: Record<Ending, [ErrorCode, string]> = {
 
 function diagnose({ bytes, frames, echoes, lastLine }: Heard): string {
   const rival = "that no other program, such as a terminal, has the port open";
-  if (frames > 0) return `It began to answer, so check that it does not keep restarting, and ${rival}.`;
-  if (echoes > 0) return "The port only echoes what it is sent: is TX joined to RX, or a console on it?";
+  if (frames > 0)
+    return `It began to answer, so check that it does not keep restarting, and ${rival}.`;
+  if (echoes > 0)
+    return "The port only echoes what it is sent: is TX joined to RX, or a console on it?";
   if (bytes === 0) return `Nothing came at all. Check the firmware and the wiring, and ${rival}.`;
   if (lastLine === undefined) {
     return `${bytes} bytes came, but no frame. Check the baud rate, and ${rival}.`;

@@ -31,7 +31,9 @@ export async function openWebSerial(port: WebSerialPort, context: PortContext): 
   if (dtr !== undefined || rts !== undefined) {
     await port.setSignals({ dataTerminalReady: dtr, requestToSend: rts }).catch(async (cause) => {
       await flushed(port.close());
-      throw new DeviceError("port-failed", `Cannot set DTR and RTS: ${messageOf(cause)}`, { cause });
+      throw new DeviceError("port-failed", `Cannot set DTR and RTS: ${messageOf(cause)}`, {
+        cause,
+      });
     });
   }
   const writer = port.writable!.getWriter();

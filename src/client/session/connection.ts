@@ -70,7 +70,11 @@ export class Connection {
   }
 
   receive(message: Uint8Array): void {
-    notify(this.context.options.onTrace, { direction: "received", kind: "message", bytes: message });
+    notify(this.context.options.onTrace, {
+      direction: "received",
+      kind: "message",
+      bytes: message,
+    });
     const event = readEvent(message);
     if (!event) return void this.context.counters.messagesDropped++;
     if (event.seq === 0) return this.onUnasked(event);

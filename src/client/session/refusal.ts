@@ -45,7 +45,11 @@ export function refusal(label: string, event: Reply | undefined): DeviceError {
   return new DeviceError(code, `${label}: ${text}`, { mayHaveRun });
 }
 
-export function payloadOf(label: string, event: Event | undefined, kind: Event["kind"]): Uint8Array {
+export function payloadOf(
+  label: string,
+  event: Event | undefined,
+  kind: Event["kind"],
+): Uint8Array {
   if (event?.kind !== kind || !event || !("payload" in event) || !event.payload) {
     throw refusal(label, event);
   }

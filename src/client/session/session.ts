@@ -148,7 +148,9 @@ export class Session {
       giveUp(new DeviceError("no-answer", `No answer from ${address} within ${limit} ms`)),
     );
     const abort = (): void =>
-      giveUp(new DeviceError("aborted", `Gave up connecting to ${address}`, { cause: signal?.reason }));
+      giveUp(
+        new DeviceError("aborted", `Gave up connecting to ${address}`, { cause: signal?.reason }),
+      );
     const unlisten = onAbort(signal, abort);
     if (signal?.aborted) abort();
 

@@ -59,7 +59,10 @@ export class Watches {
   readonly #entries = new Set<Entry>();
   readonly #byPath = new Map<string, Set<Entry>>();
 
-  constructor(private readonly send: Send, private readonly peer: () => Peer) {}
+  constructor(
+    private readonly send: Send,
+    private readonly peer: () => Peer,
+  ) {}
 
   async add(observer: Observer, rate: Rate, options: CallOptions): Promise<Watch> {
     const key = JSON.stringify([observer.target.trait, observer.target.path]);

@@ -15,8 +15,10 @@ const MAX_REPEAT_MS = 250;
 /** Below this, not even a Setup fits. */
 const MIN_WINDOW = 16;
 
+const SESSION_BYTES = 4;
+
+/** Within Info. */
 const enum Offset {
-  AfterSession = 4,
   Window = 4,
   Lease = 6,
   Identity = 8,
@@ -117,19 +119,19 @@ export class SerialHost {
   }
 
   #sendSession(operation: SessionOp, rest: Uint8Array = new Uint8Array(0)): void {
-    const body = new Uint8Array(Offset.AfterSession + rest.length);
+    const body = new Uint8Array(SESSION_BYTES + rest.length);
     new DataView(body.buffer).setInt32(0, this.#wire.session, true);
-    body.set(rest, Offset.AfterSession);
+    body.set(rest, SESSION_BYTES);
     this.#wire.send({ kind: FrameKind.Session, seq: operation, second: Frame.Version, body }, true);
   }
 
   #take(frame: ReceivedFrame): void {
     if (frame.kind !== FrameKind.Session) return this.#session?.take(frame);
     const { seq: operation, body } = frame;
-    if (!this.#listener || body.length < Offset.AfterSession) return;
+    if (!this.#listener || body.length < SESSION_BYTES) return;
     const view = new DataView(body.buffer, body.byteOffset, body.length);
     const ours = view.getInt32(0, true) === this.#wire.session;
-    if (operation === SessionOp.Down) this.#takeDown(ours, body[Offset.AfterSession]);
+    if (operation === SessionOp.Down) this.#takeDown(ours, body[SESSION_BYTES]);
     else if (ours && operation === SessionOp.Info && !this.#terms) this.#takeInfo(frame, view);
     else if (ours && operation === SessionOp.Ready) this.#takeReady(this.#listener);
   }
