@@ -3,6 +3,7 @@ import { type CommandEntry, runProgram } from "./program.js";
 
 /** A command's file, and whatever that imports, is loaded only when the command is used. */
 const COMMANDS: CommandEntry[] = [
+  ["gen", "generate tables and typings from a schema", () => import("./gen.js")],
   ["ports", "list the serial ports", () => import("./ports.js")],
   ["encode", "print the bytes of a value, in hex", () => import("./encode.js")],
   ["decode", "print the value that some bytes hold", () => import("./decode.js")],

@@ -1,0 +1,29 @@
+/** Writes the .d.ts of a generated module. */
+import type { Api } from "../../schema/model.js";
+import { docComment } from "./doc-comments.js";
+import type { Identifiers } from "./identifiers.js";
+import { TABLES_ENTRY } from "./module.js";
+import { TraitTypings } from "./trait-typings.js";
+import { typeDeclaration } from "./value-typings.js";
+
+export function emitTypings(api: Api, names: Identifiers): string {
+  const traits = new TraitTypings(names);
+  const { handlers, server, client } = names.traits.get(api.root)!;
+  const blocks = [
+    [
+      `import type * as $ from "${TABLES_ENTRY}";`,
+      `import type * as $client from "wireweaver-xs/client";`,
+    ],
+    [
+      ...docComment(api.root, `trait ${api.root.name}`),
+      `export declare const ${names.root}: $.ApiDefinition<{`,
+      `  handlers: ${handlers};`,
+      `  server: ${server};`,
+      `  client: ${client};`,
+      "}>;",
+    ],
+    ...[...names.traits.keys()].flatMap((trait) => traits.declarations(trait)),
+    ...api.types.map((type) => typeDeclaration(type, names)),
+  ];
+  return `${blocks.map((lines) => lines.join("\n")).join("\n\n")}\n`;
+}

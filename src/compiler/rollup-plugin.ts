@@ -1,0 +1,98 @@
+/** The rollup plugin, which keeps generated modules up to date and lets code import a schema. */
+import { existsSync, readFileSync } from "node:fs";
+import { basename, dirname, isAbsolute, join, resolve } from "node:path";
+import type { Plugin, PluginContext } from "rollup";
+import { type LoadedSchema, loadSchema, SchemaError } from "../schema/load.js";
+import { emit } from "./emit/index.js";
+import { generateFiles, optionsOfExisting, type SchemaOptions } from "./generate.js";
+
+export type { SchemaOptions };
+
+const SCHEMA_FILE = /\.(rs|proto)$/i;
+const GENERATED_FILE = /(^|[\\/])generated[\\/][^\\/]+\.js$/;
+const RELATIVE_IMPORT = /\b(?:from|import)\s*\(?\s*["'](\.[^"'\n]*\.js)["']/g;
+
+/** The schema beside the `generated` folder that has a module's name. */
+function schemaOf(module: string): string | undefined {
+  if (!GENERATED_FILE.test(module)) return undefined;
+  const stem = join(dirname(module), "..", basename(module, ".js"));
+  const file = [".rs", ".ts", ".proto"].map((extension) => stem + extension).find(existsSync);
+  return file ?? (existsSync(join(stem, "Cargo.toml")) ? stem : undefined);
+}
+
+/** The modules that the entries seem to reach by relative imports, whether or not they exist. */
+function scanImports(entries: string[]): Set<string> {
+  const modules = new Set(entries.map((entry) => resolve(entry)));
+  for (const module of modules) {
+    const file = [module.replace(/\.js$/, ".ts"), module].find(existsSync);
+    if (!file || GENERATED_FILE.test(module)) continue;
+    for (const [, source] of readFileSync(file, "utf8").matchAll(RELATIVE_IMPORT)) {
+      modules.add(resolve(dirname(file), source));
+    }
+  }
+  return modules;
+}
+
+/** Has rollup watch a schema's files, also when they are faulty. */
+async function watched<Result extends LoadedSchema>(
+  context: PluginContext,
+  loading: Promise<Result>,
+): Promise<Result> {
+  try {
+    const loaded = await loading;
+    for (const file of loaded.files) context.addWatchFile(file);
+    return loaded;
+  } catch (error) {
+    if (error instanceof SchemaError) for (const file of error.files) context.addWatchFile(file);
+    throw error;
+  }
+}
+
+/** An option that is not given stays as the module was last generated. */
+export default function wireweaver(options: SchemaOptions = {}): Plugin {
+  const refreshed = new Map<string, Promise<unknown>>();
+
+  /** Returns whether the module is one of ours. */
+  async function refresh(context: PluginContext, module: string): Promise<boolean> {
+    if (!refreshed.has(module)) {
+      const schema = schemaOf(module);
+      const previous = schema && optionsOfExisting(module);
+      if (!previous) return false;
+      refreshed.set(module, watched(context, generateFiles(schema, { ...previous, ...options })));
+    }
+    await refreshed.get(module);
+    return true;
+  }
+
+  return {
+    name: "wireweaver",
+    // A TypeScript plugin checks the whole program as the build starts, and needs the typings then.
+    buildStart: {
+      order: "pre",
+      sequential: true,
+      async handler({ input }) {
+        refreshed.clear();
+        for (const module of scanImports(Object.values(input))) {
+          // The scan also sees comments. A real import reports the failure when it is resolved.
+          await refresh(this, module).catch(() => {});
+        }
+      },
+    },
+    resolveId: {
+      order: "pre",
+      async handler(source, importer) {
+        if (!source.startsWith(".") && !isAbsolute(source)) return null;
+        const path = resolve(importer ? dirname(importer) : ".", source);
+        if (SCHEMA_FILE.test(path)) return path;
+        // An installed package comes with its files generated, and may be read-only.
+        if (/[\\/]node_modules[\\/]/.test(path) && existsSync(path)) return null;
+        return (await refresh(this, path)) ? path : null;
+      },
+    },
+    async load(id) {
+      if (!SCHEMA_FILE.test(id) || !isAbsolute(id)) return null;
+      const { api } = await watched(this, loadSchema(id, { root: options.root }));
+      return { code: emit(api, options).module, map: { mappings: "" } };
+    },
+  };
+}
