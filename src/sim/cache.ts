@@ -1,12 +1,14 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
-import { mkdir, mkdtemp, rename, rm, stat, utimes } from "node:fs/promises";
+import { mkdir, mkdtemp, readdir, rename, rm, stat, utimes } from "node:fs/promises";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
 const HEARTBEAT_MS = 2000;
 const ABANDONED_AFTER_MS = 15_000;
+const UNUSED_AFTER_MS = 30 * 24 * 3600_000;
+const OWN_ENTRY = /^[a-z-]+-[0-9a-f]{20}(\.draft-\w+)?$/;
 
 export function cacheFolder(): string {
   const { WWX_CACHE, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
@@ -41,6 +43,14 @@ function remove(path: string): Promise<void> {
   return rm(path, { recursive: true, force: true });
 }
 
+async function removeUnused(): Promise<void> {
+  for (const name of await readdir(cacheFolder())) {
+    const path = join(cacheFolder(), name);
+    const entry = OWN_ENTRY.test(name) && (await stat(path).catch(() => undefined));
+    if (entry && Date.now() - entry.mtimeMs > UNUSED_AFTER_MS) await remove(path);
+  }
+}
+
 /**
  * The folder that `fill` makes of `inputs`, made now if the cache lacks it. It appears whole or not
  * at all, however many processes ask for it.
@@ -69,6 +79,7 @@ export async function cached(
     await rename(draft, folder).catch((error: unknown) => {
       if (!existsSync(folder)) throw error;
     });
+    await removeUnused();
     return folder;
   } finally {
     clearInterval(heartbeat);

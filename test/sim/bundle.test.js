@@ -1,0 +1,64 @@
+import { join } from "node:path";
+import { test } from "uvu";
+import * as assert from "uvu/assert";
+import { runOnXs } from "../support/xs.js";
+import { failureOf, project } from "./support.js";
+
+const REPORT = 'import { report } from "wireweaver-xs/sim";\n';
+
+test("a project may mix TypeScript, JavaScript and both kinds of npm package", async () => {
+  const folder = project({
+    "main.ts": `${REPORT}import { Mode } from "./mode.js"; import modern from "modern";
+      import old from "old"; const late: { late: number } = await import("./late.js");
+      report([Mode.Fast, modern, old.value, late.late]);`,
+    "mode.ts": "export enum Mode { Slow, Fast }",
+    "late.js": "export const late = 4;",
+    "node_modules/modern/package.json": '{ "type": "module", "exports": { "import": "./m.js" } }',
+    "node_modules/modern/m.js": "export default 2;",
+    "node_modules/old/index.js": 'exports.value = require("./three");',
+    "node_modules/old/three.js": "module.exports = 3;",
+  });
+  assert.equal((await runOnXs(folder)).report, [1, 2, 3, 4]);
+});
+
+test("each mistake in a project gets its own message", async () => {
+  const cases = [
+    [join(project(), "absent"), "absent does not exist"],
+    [project(), "has no main.ts or main.js"],
+    [project({ "main.ts": "\nconst x: = 1;" }), "main.ts:2:10: Type expected"],
+    [project("\nconst = 1;"), /main\.js \(2:6\)/],
+    [project('import "./gone.js";'), 'Could not resolve "./gone.js"'],
+    [project('import "node:fs";'), /main\.js imports "node:fs", which is neither installed/],
+    [project('import "embedded:io/i2c";'), "the simulator has no embedded:io/i2c"],
+    [project('import "wireweaver-xs/nothing";'), "./nothing"],
+    [project('globalThis.eval("1");'), "a device cannot compile source text"],
+  ];
+  for (const [folder, expected] of cases) assert.match(await failureOf(runOnXs(folder)), expected);
+});
+
+test("large data and more names than fit a byte reach the script", async () => {
+  const names = Array.from({ length: 2000 }, (_, index) => `name${index}: ${index}`);
+  const folder = project(`import { data, report } from "wireweaver-xs/sim";
+    const all = { ${names} };
+    report([data.length, all.name1999, all[data.slice(0, 8)], 2n ** 70n + "", /b+/.exec("abb")[0]]);`);
+  const { report } = await runOnXs(folder, { data: "name1234".padEnd(2e6, "€") });
+  assert.equal(report, [2e6, 1999, 1234, "1180591620717411303424", "bb"]);
+});
+
+test("retired objects refuse every use, and say what to do", async () => {
+  const folder = project(`${REPORT}
+    class View { length = 1; at() { return 7; } }
+    const [view, struct, tuple] = [new View(), { x: 1 }, [1, 2]];
+    wwxRetire([view, struct, tuple, view]);
+    const uses = [() => view.at(0), () => view.length, () => \`\${view}\`, () => struct.x,
+      () => (struct.y = 1), () => ({ ...struct }), () => tuple[1], () => [...tuple],
+      () => JSON.stringify(struct)];
+    report(uses.map((use) => { try { return use(); } catch (error) { return error.message; } }));`);
+  for (const engine of ["xs", "node"]) {
+    const { report } = await runOnXs(folder, { engine, checkBorrows: true });
+    assert.is(report.length, 9);
+    for (const message of report) assert.match(message, /was borrowed.*copy it/);
+  }
+});
+
+test.run();
