@@ -5,6 +5,11 @@ import { type CommandEntry, runProgram } from "./program.js";
 const COMMANDS: CommandEntry[] = [
   ["gen", "generate tables and typings from a schema", () => import("./gen.js")],
   ["ports", "list the serial ports", () => import("./ports.js")],
+  ["tree", "show a device's resources", () => import("./tree.js")],
+  ["call", "call a method", () => import("./call.js")],
+  ["get", "read a property", () => import("./get.js")],
+  ["set", "write a property, or feed a sink", () => import("./set.js")],
+  ["watch", "follow a property or a stream", () => import("./watch.js")],
   ["encode", "print the bytes of a value, in hex", () => import("./encode.js")],
   ["decode", "print the value that some bytes hold", () => import("./decode.js")],
   ["sim", "run a device on this computer", () => import("./sim.js")],

@@ -1,0 +1,107 @@
+/** The options, and the connection, of every command that talks to a device. */
+import type { Command } from "commander";
+import { describeMessage } from "../client/describe-message.js";
+import { connect } from "../client/index.js";
+import { modelOf } from "../client/inspect.js";
+import { toHex } from "../client/json.js";
+import type { CallOptions, ConnectOptions, Device, TraceRecord } from "../client/types.js";
+import { compileApi } from "../compiler/tables.js";
+import { loadSchema } from "../schema/load.js";
+import type { Api } from "../schema/model.js";
+import { interruption } from "./interruption.js";
+import { oneLine, report, styled } from "./terminal.js";
+import { duration, integer, onOrOff, ROOT_OPTION } from "./usage.js";
+
+export interface DeviceOptions {
+  schema?: string;
+  root?: string;
+  baud?: number;
+  dtr?: boolean;
+  rts?: boolean;
+  timeout?: number;
+  trace?: boolean;
+  json?: boolean;
+  /** No flag: a command that runs until it is stopped turns it on. */
+  reconnect?: boolean;
+}
+
+/** A short --timeout is meant for the call, and must leave time for the handshake. */
+const LEAST_CONNECT_TIMEOUT_MS = 2000;
+
+export function deviceOptions(command: Command): Command {
+  return command
+    .option("--schema <schema>", "the device's schema, if it has no introspection")
+    .option(...ROOT_OPTION)
+    .option("--baud <rate>", "of a serial port (default: 115200)", integer(1, 2 ** 31 - 1))
+    .option("--dtr <on|off>", "the level of a serial port's DTR line", onOrOff)
+    .option("--rts <on|off>", "the level of a serial port's RTS line", onOrOff)
+    .option("--timeout <time>", "how long to wait for an answer: 500 (ms), 30s, none", duration)
+    .option("--trace", "show each frame and message, decoded, on stderr")
+    .option("--json", "print machine-readable JSON");
+}
+
+function tracer(): (record: TraceRecord) => void {
+  const startedAt = performance.now();
+  return (record) => {
+    const { direction, kind, bytes, summary = "" } = record;
+    const time = (performance.now() - startedAt).toFixed(1).padStart(8);
+    const arrow = direction === "sent" ? styled("cyan", " > ") : styled("green", " < ");
+    const text = kind === "message" ? describeMessage(record) : summary;
+    const hex = styled("dim", `  [${toHex(bytes, " ")}]`);
+    report(styled("dim", time), arrow, kind.padEnd(8), oneLine(text), hex);
+  };
+}
+
+export function connectOptions(options: DeviceOptions): ConnectOptions {
+  const { baud, dtr, rts, timeout, reconnect = false } = options;
+  const connectTimeout = timeout && Math.max(timeout, LEAST_CONNECT_TIMEOUT_MS);
+  return {
+    baud,
+    dtr,
+    rts,
+    reconnect,
+    connectTimeout,
+    signal: interruption(),
+    onLog: (line) => report(styled("dim", `device: ${oneLine(line)}`)),
+    onTrace: options.trace ? tracer() : undefined,
+  };
+}
+
+/** Gives up a call on Ctrl-C or after --timeout. */
+export function callOptions({ timeout }: DeviceOptions): CallOptions {
+  return { timeout, signal: interruption() };
+}
+
+/**
+ * Connects, runs the action that `plan` makes from the API, and closes. With --schema the plan
+ * comes first, so that a mistake in it does not even open the port, which may reset a board.
+ */
+export async function withPlan<Value>(
+  address: string,
+  options: DeviceOptions,
+  plan: (api: Api) => (device: Device) => Promise<Value>,
+): Promise<Value> {
+  const { schema, root } = options;
+  const api = schema === undefined ? undefined : (await loadSchema(schema, { root })).api;
+  const action = api && plan(api);
+  const definition = api && compileApi(api, { introspection: false }).definition;
+  const settings = connectOptions(options);
+  const connecting = definition
+    ? connect(address, definition, settings)
+    : connect(address, settings);
+  const device = (await connecting) as Device;
+  try {
+    return await (action ?? plan(await modelOf(device)))(device);
+  } finally {
+    await device.close();
+  }
+}
+
+/** Connects, runs `action`, and closes. The API is that of --schema, else the device's own. */
+export function withDevice<Value>(
+  address: string,
+  options: DeviceOptions,
+  action: (device: Device, api: Api) => Promise<Value>,
+): Promise<Value> {
+  return withPlan(address, options, (api) => (device) => action(device, api));
+}
