@@ -129,12 +129,10 @@ void wwx_host_write(wwx_server *server, int32_t start, int32_t count) {
   call_port(host, host->write, host->write_view);
 }
 
-static void run_handler(wwx_xs_server *host, const wwx_call *call, int32_t count) {
+// Leaves the result on top of the stack to TypeScript.
+static void finish(wwx_xs_server *host, const wwx_call *call) {
   txMachine *the = host->values.the;
-  mxRunCount(count);
   txSlot *result = the->stack;
-  if (!wwx_xs_may_be_promise(&host->values) && wwx_answer(&host->server, call))
-    return;
   wwx_xs_begin_call(&host->values, host->core, WWX_KEY_FINISH);
   wwx_push_integer(&host->values, (int32_t)call->row);
   wwx_push_integer(&host->values, (int32_t)call->seq);
@@ -142,9 +140,15 @@ static void run_handler(wwx_xs_server *host, const wwx_call *call, int32_t count
   mxRunCount(3);
 }
 
+static void run_handler(wwx_xs_server *host, const wwx_call *call, int32_t count) {
+  txMachine *the = host->values.the;
+  mxRunCount(count);
+  if (wwx_xs_may_be_promise(&host->values) || !wwx_answer(&host->server, call))
+    finish(host, call);
+}
+
 static void report_exception(wwx_xs_server *host, const wwx_call *call) {
   txMachine *the = host->values.the;
-  wwx_state_of(&host->server)->writing = 0;
   wwx_xs_begin_call(&host->values, host->core, WWX_KEY_FAIL);
   wwx_push_integer(&host->values, (int32_t)call->seq);
   mxPush(mxException);
@@ -182,9 +186,15 @@ bool wwx_host_call(wwx_server *server, const wwx_call *request) {
       is_sound = false;
   }
   mxCatch(the) {
-    // The call has used the slots that were pushed for it.
-    the->stack = stack;
-    report_exception(host, request);
+    // The call has used up the slots that were pushed for it. If it got as far as its result, that
+    // is in the first of them, and it was a getter in the result that threw.
+    bool has_result = wwx_state_of(server)->writing;
+    wwx_state_of(server)->writing = 0;
+    the->stack = has_result ? stack - 1 : stack;
+    if (has_result)
+      finish(host, request);
+    else
+      report_exception(host, request);
   }
   the->stack = stack;
   release(host);

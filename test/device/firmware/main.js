@@ -1,0 +1,5 @@
+import { serial } from "wireweaver-xs/serial";
+import { start } from "./handlers.js";
+
+// A long lease, so that a busy test machine does not end connections.
+start(serial({ lease: 60000 }));
