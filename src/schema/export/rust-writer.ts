@@ -175,7 +175,9 @@ export class RustWriter {
       }
       case "property": {
         const { access, observe, error } = resource;
-        const type = this.type(resource.type) + (error ? `, ${this.type(error)}` : "");
+        // WireWeaver takes no reference as the error.
+        const failure = error ? `, ${error.kind === "string" ? "str" : this.type(error)}` : "";
+        const type = this.type(resource.type) + failure;
         if (access === "const" && !array && !error) return [`const ${name}: ${type};`];
         return [`property!(${access}${observe ? "+observe" : ""} ${name}: ${type});`];
       }

@@ -54,7 +54,7 @@ function outline(source: SourceFile): string {
   }
   // The grammar knows only ASCII names; others get a better message later.
   return (result + text.slice(result.length)).replace(/[^\0-\x7f]/gu, (character) =>
-    /\p{XID_Continue}/u.test(character) ? "x".repeat(character.length) : " ",
+    (/\p{XID_Continue}/u.test(character) ? "x" : " ").repeat(character.length),
   );
 }
 
