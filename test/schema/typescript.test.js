@@ -2,6 +2,7 @@ import { deepStrictEqual } from "node:assert";
 import { writeFileSync } from "node:fs";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
+import { compileApi } from "../../dist/compiler/tables.js";
 import { loadSchema } from "../../dist/schema/load.js";
 import { fixture, folderOf, refuses } from "./support.js";
 
@@ -11,11 +12,12 @@ const load = (code, options) =>
 const withResources = (resources, before = "") =>
   `${before}\nexport default ww.trait("Root", {\n${resources}\n});`;
 
-test("one API in both languages gives the same model", async () => {
+test("one API in both languages gives the same model and tables", async () => {
   const [rust, typescript] = await Promise.all(
     ["lab.rs", "lab.ts"].map((name) => loadSchema(fixture(name))),
   );
   deepStrictEqual(typescript.api, rust.api);
+  deepStrictEqual(compileApi(typescript.api).definition, compileApi(rust.api).definition);
 });
 
 test("types can be recursive, and fields can have defaults", async () => {
