@@ -12,6 +12,8 @@ const COMMANDS: CommandEntry[] = [
   ["watch", "follow a property or a stream", () => import("./watch.js")],
   ["encode", "print the bytes of a value, in hex", () => import("./encode.js")],
   ["decode", "print the value that some bytes hold", () => import("./decode.js")],
+  ["check", "say whether two versions of an API understand each other", () => import("./check.js")],
+  ["export", "write an API in WireWeaver's Rust syntax", () => import("./export.js")],
   ["sim", "run a device on this computer", () => import("./sim.js")],
   [
     "firmware",
