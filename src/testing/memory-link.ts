@@ -1,0 +1,62 @@
+import { clockOf } from "../client/clock.js";
+import { DeviceError } from "../client/errors.js";
+import type { LinkFactory } from "../client/link.js";
+import type { LinkHost, Transport } from "../link/link.js";
+import { DeviceClock } from "./device-clock.js";
+import { MemoryConnection } from "./memory-connection.js";
+import "./retire.js";
+import { SteppedClock, type VirtualClock } from "./virtual-clock.js";
+
+/** Both ends of a cable that exists only in memory. */
+export interface MemoryLink {
+  /** For `serve`. After that server has closed, another may take it. */
+  readonly transport: Transport;
+  /** For `connect`. One client at a time. */
+  readonly address: LinkFactory;
+  /** Ends the connection, as a pulled cable does, and allows none until `plug`. */
+  unplug(): void;
+  plug(): void;
+}
+
+/** A link between `serve` and `connect` in one process. A `clock` sets the server's time. */
+export function memoryLink({ clock }: { clock?: VirtualClock } = {}): MemoryLink {
+  const deviceClock = new DeviceClock(clockOf({ clock }));
+  const busy = clock instanceof SteppedClock ? clock.busy : undefined;
+  let server: LinkHost | undefined;
+  let connection: MemoryConnection | undefined;
+  let isPlugged = true;
+  return {
+    transport: {
+      clock: deviceClock,
+      needs: { bytes: 0, words: 0, inboxSlack: 0 },
+      open(host) {
+        if (server) throw new Error("this link has a server already");
+        server = host;
+        return {
+          flush: () => connection?.schedule(),
+          close() {
+            server = undefined;
+            connection?.lose("the device ended the connection");
+            deviceClock.stopAll();
+          },
+        };
+      },
+    },
+    address: {
+      address: "the device in memory",
+      async open(context) {
+        if (!server || !isPlugged)
+          throw new DeviceError("port-missing", "No device is on the link");
+        if (connection?.isOpen) throw new DeviceError("port-busy", "The link has a client already");
+        return (connection = new MemoryConnection(server, context, busy));
+      },
+    },
+    unplug() {
+      isPlugged = false;
+      connection?.lose("the device was unplugged");
+    },
+    plug() {
+      isPlugged = true;
+    },
+  };
+}

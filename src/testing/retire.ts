@@ -1,0 +1,22 @@
+// Makes the use of a borrowed argument after its handler has returned throw. On a board the same
+// mistake would silently read the next request's data.
+
+function refuse(): never {
+  throw new TypeError(
+    "this argument was borrowed and its handler has returned; " +
+      "to keep it, copy it inside the handler with slice(), toString() or copy()",
+  );
+}
+
+const REFUSING = { get: refuse, set: refuse, enumerable: true, configurable: false };
+const refusingPrototype = new Proxy({}, { get: refuse, set: refuse, has: refuse });
+
+function wwxRetire(lent: readonly object[]): void {
+  for (const object of lent) {
+    if (Object.getPrototypeOf(object) === refusingPrototype || ArrayBuffer.isView(object)) continue;
+    for (const key of Object.keys(object)) Reflect.defineProperty(object, key, REFUSING);
+    Reflect.setPrototypeOf(object, refusingPrototype);
+  }
+}
+
+Object.assign(globalThis, { wwxRetire });

@@ -1,0 +1,48 @@
+import { connect } from "../client/connect.js";
+import type { ConnectOptions, Device } from "../client/types.js";
+import type { ServeOptions } from "../device/core.js";
+import type { ApiDefinition, ApiTypes } from "../device/definition.js";
+import type { HandlersArgument, Server } from "../device/handlers.js";
+import { serve } from "../device/serve.js";
+import { type MemoryLink, memoryLink } from "./memory-link.js";
+import type { VirtualClock } from "./virtual-clock.js";
+
+export interface InMemoryOptions
+  extends ServeOptions, Pick<ConnectOptions, "timeout" | "reconnect" | "onTrace"> {
+  /** Makes timeouts, rates and reconnection wait for `clock.advance`. */
+  clock?: VirtualClock;
+}
+
+export interface InMemory<Types extends ApiTypes> extends Pick<MemoryLink, "unplug" | "plug"> {
+  /** Short for `device.api`. */
+  readonly api: Types["client"];
+  readonly device: Device<Types["client"]>;
+  readonly server: Server<Types["server"]>;
+  /** What handlers have thrown, as they threw it. */
+  readonly errors: readonly unknown[];
+  /** Closes both ends. */
+  close(): Promise<void>;
+}
+
+/** Serves an API with these handlers, and connects a client to it. */
+export async function serveInMemory<Types extends ApiTypes>(
+  definition: ApiDefinition<Types>,
+  handlers: HandlersArgument<Types["handlers"]>,
+  options: InMemoryOptions = {},
+): Promise<InMemory<Types>> {
+  const { transport, address, unplug, plug } = memoryLink(options);
+  const errors: unknown[] = [];
+  const onError = (error: unknown): void => {
+    errors.push(error);
+    options.onError?.(error);
+  };
+  const server = serve(definition, transport, handlers, { ...options, onError });
+  try {
+    const device = await connect<Types["client"]>(address, definition, options);
+    const close = (): Promise<void> => device.close().finally(() => server.close());
+    return { api: device.api, device, server, errors, unplug, plug, close };
+  } catch (error) {
+    server.close();
+    throw error;
+  }
+}
