@@ -20,6 +20,7 @@
   void *waiterLink;
 
 #define mxBoundsCheck 1
+#define mxHostFunctionPrimitive 1
 #define mxNoConsole 1
 #define mxRun 1
 #define mxUseDefaultMachinePlatform 1

@@ -17,6 +17,13 @@ export interface Toolchain {
 
 export const COMMON_FOLDER = ownPath("hosts/common");
 const UNUSED_XS_FILES = ["xsSnapshot.c", "xsLockdown.c", "xsProfile.c"];
+/** Flags for single files of XS, which let `hosts/common` step in without a patch. */
+const XS_HOOKS: Record<string, string[]> = {
+  // The collector then reports to wwx_heap.c.
+  "xsMemory.c": ["-DmxProfile"],
+  // wwx_builtins.c has this function instead.
+  "xsProperty.c": ["-DfxNextHostFunctionProperty=fxNextHostFunctionObject"],
+};
 const OWN_FLAGS = ["-std=gnu99", "-Wall", "-Wextra"];
 
 const versions = new Map<string, Promise<string>>();
@@ -65,21 +72,24 @@ function flagsWithXs({ flags }: Toolchain, sources: string): string[] {
 async function buildXs(toolchain: Toolchain, sources: string): Promise<string> {
   const flags = [...flagsWithXs(toolchain, sources), "-g0", "-w"];
   const headers = contents(filesIn(COMMON_FOLDER, /^wwx_(platform|counted)\.h$/));
-  return cached("xs", [await compilerVersion(toolchain), flags, headers], async (folder) => {
-    showProgress(`Building XS ${XS_VERSION} for ${toolchain.title}, once only...`);
-    const files = filesIn(join(sources, "xs/sources"), /\.c$/)
-      .filter((file) => !UNUSED_XS_FILES.includes(basename(file)))
-      .sort((a, b) => Number(b.endsWith("xsRun.c")) - Number(a.endsWith("xsRun.c")));
-    await inParallel(files, (file) => {
-      // This makes the collector report to hosts/common/wwx_heap.c, and changes nothing else.
-      const hook = file.endsWith("xsMemory.c") ? ["-DmxProfile"] : [];
-      return runTool(
-        toolchain.compiler,
-        [...flags, ...hook, "-I", COMMON_FOLDER, "-c", file],
-        folder,
-      );
-    });
-  });
+  return cached(
+    "xs",
+    [await compilerVersion(toolchain), flags, XS_HOOKS, headers],
+    async (folder) => {
+      showProgress(`Building XS ${XS_VERSION} for ${toolchain.title}, once only...`);
+      const files = filesIn(join(sources, "xs/sources"), /\.c$/)
+        .filter((file) => !UNUSED_XS_FILES.includes(basename(file)))
+        .sort((a, b) => Number(b.endsWith("xsRun.c")) - Number(a.endsWith("xsRun.c")));
+      await inParallel(files, (file) => {
+        const hook = XS_HOOKS[basename(file)] ?? [];
+        return runTool(
+          toolchain.compiler,
+          [...flags, ...hook, "-I", COMMON_FOLDER, "-c", file],
+          folder,
+        );
+      });
+    },
+  );
 }
 
 export interface Compiled {

@@ -1,7 +1,8 @@
 import { existsSync, statSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { fileURLToPath } from "node:url";
 import { type Plugin, rollup } from "rollup";
+import wireweaver from "../compiler/rollup-plugin.js";
 import { KERNEL_FOLDER, nativeModule, nativesIn } from "./natives.js";
 import { ownPath } from "./tools.js";
 import { transpile } from "./transpile.js";
@@ -90,13 +91,6 @@ function device(entry: string, options: BundleOptions): Plugin {
   };
 }
 
-async function schemaPlugins(): Promise<Plugin[]> {
-  const path = ownPath("dist/compiler/rollup-plugin.js");
-  if (!existsSync(path)) return [];
-  const plugin = (await import(pathToFileURL(path).href)) as { default(): Plugin };
-  return [plugin.default()];
-}
-
 /** Loaded only for apps that import other npm packages, since that takes a while. */
 async function packagePlugins(): Promise<Plugin[]> {
   const { nodeResolve } = await import("@rollup/plugin-node-resolve");
@@ -125,13 +119,10 @@ async function link(plugins: Plugin[]): Promise<{ code: string; missing: [string
 /** An app and all that it imports as one script, whose value is the promise of its top level. */
 export async function bundle(project: string, options: BundleOptions): Promise<string> {
   const entry = entryOf(project);
-  const plugins = async (): Promise<Plugin[]> => [
-    ...(await schemaPlugins()),
-    device(entry, options),
-  ];
-  let { code, missing } = await link(await plugins());
+  const plugins = (): Plugin[] => [wireweaver(), device(entry, options)];
+  let { code, missing } = await link(plugins());
   if (missing.length > 0) {
-    ({ code, missing } = await link([...(await plugins()), ...(await packagePlugins())]));
+    ({ code, missing } = await link([...plugins(), ...(await packagePlugins())]));
   }
   for (const [source, importer] of missing) {
     const file = relative(".", importer);
