@@ -3,6 +3,7 @@ import { type CommandEntry, runProgram } from "./program.js";
 
 /** A command's file, and whatever that imports, is loaded only when the command is used. */
 const COMMANDS: CommandEntry[] = [
+  ["init", "write a project that runs as it is", () => import("./init.js")],
   ["gen", "generate tables and typings from a schema", () => import("./gen.js")],
   ["ports", "list the serial ports", () => import("./ports.js")],
   ["tree", "show a device's resources", () => import("./tree.js")],

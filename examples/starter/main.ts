@@ -1,0 +1,11 @@
+import { serve } from "wireweaver-xs/device";
+import { serial } from "wireweaver-xs/serial";
+import { Lamp } from "./generated/api.js";
+import { lampHandlers } from "./handlers.js";
+
+// Write to a pin here, for instance with embedded:io/pwm.
+function drive(brightness: number): void {
+  trace("brightness ", brightness, "\n");
+}
+
+serve(Lamp, serial({ baud: 115_200 }), lampHandlers(drive));

@@ -1,0 +1,14 @@
+import { start, WWX, eventually } from "./projects.js";
+
+/** Runs `wwx sim` on a folder while `use` works with its address. `cli` is the command's file. */
+export async function whileSimulated(folder, use, cli = WWX) {
+  const running = start(process.execPath, [cli, "sim", folder]);
+  try {
+    await eventually(() => running.stdout.includes("\n") || running.child.exitCode !== null);
+    if (!running.stdout) throw new Error((await running.done).stderr);
+    return await use(running.stdout.split("\n")[0]);
+  } finally {
+    running.child.kill();
+    await running.done;
+  }
+}
