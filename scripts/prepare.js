@@ -20,8 +20,9 @@ function changedAt(path) {
 export function build() {
   const sources = readdirSync(join(root, "src"), { recursive: true }).map((file) => `src/${file}`);
   const builtAt = changedAt("dist/.built");
-  if ([...sources, "rollup.config.mjs"].every((file) => changedAt(file) < builtAt)) return;
+  if ([...sources, "rollup.config.mjs", "package.json"].every((file) => changedAt(file) < builtAt)) return;
   run(process.execPath, ["node_modules/rollup/dist/bin/rollup", "--config", "--silent"]);
+  run(process.execPath, ["scripts/build-manifests.js"]);
   writeFileSync(join(root, "dist/.built"), "");
 }
 

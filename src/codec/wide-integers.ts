@@ -14,7 +14,7 @@ function wrap(head: number, value: bigint): bigint {
 }
 
 /** Works 16 bits at a time, because every BigInt operation allocates. */
-export const wideIntegers: WideIntegers = {
+export const wideIntegers = /*#__PURE__*/ Object.freeze<WideIntegers>({
   read(bytes, front, head) {
     let value = 0n;
     let part = 0;
@@ -44,4 +44,4 @@ export const wideIntegers: WideIntegers = {
     }
     return true;
   },
-};
+});

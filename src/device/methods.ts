@@ -32,7 +32,7 @@ function follow(
   );
 }
 
-export const methods: ResourceKind = {
+export const methods = /*#__PURE__*/ Object.freeze<ResourceKind>({
   bind(core, row, handler) {
     const isDeferred = handler instanceof Deferred;
     if (typeof (isDeferred ? handler.run : handler) !== "function")
@@ -67,4 +67,4 @@ export const methods: ResourceKind = {
   answer(core, row, seq, value) {
     if (seq) core.events.answer(seq, EventKind.ReturnValue, core.word(row, Row.Output), value);
   },
-};
+});

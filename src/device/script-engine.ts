@@ -40,7 +40,7 @@ class ScriptDispatcher implements Dispatcher {
   }
 }
 
-export const engine: Engine = {
+export const engine = /*#__PURE__*/ Object.freeze<Engine>({
   name: "typescript",
   codec: (programs, maxDepth) => new ScriptCodec(programs, maxDepth),
   dispatcher: (server) => new ScriptDispatcher(server),
@@ -51,4 +51,4 @@ export const engine: Engine = {
       return new Thrown(error);
     }
   },
-};
+});

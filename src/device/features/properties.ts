@@ -93,7 +93,7 @@ function serveSubscription(core: Core, row: number): void {
   } else core.reject(ErrorKind.OperationNotSupported);
 }
 
-const propertyKind: ResourceKind = {
+const propertyKind = /*#__PURE__*/ Object.freeze<ResourceKind>({
   bind(core, row, handler) {
     if (core.word(row, Row.Kind) & Access.Constant) {
       if (handler === undefined) throw core.misbound(row, "the constant's value");
@@ -151,7 +151,7 @@ const propertyKind: ResourceKind = {
     if (entry >= 0) subscriptions.markDue(entry);
     if (seq) core.events.answer(seq, EventKind.Written, Address.None);
   },
-};
+});
 
 /** Properties and constants, and subscriptions to them. */
 export function properties(core: Core): void {

@@ -104,9 +104,9 @@ Object.assign(KernelDispatcher.prototype, {
   transmit: native.transmit,
 });
 
-export const engine: Engine = {
+export const engine = /*#__PURE__*/ Object.freeze<Engine>({
   name: "kernel",
   codec: (programs, maxDepth) => new KernelCodec(programs, maxDepth),
   dispatcher: (server) => new KernelDispatcher(server),
   attempt: (run, receiver, args) => native.attempt(run, receiver, args, Thrown),
-};
+});

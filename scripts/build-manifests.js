@@ -1,0 +1,3 @@
+import { buildLibrary } from "../dist/moddable/build-library.js";
+
+await buildLibrary();

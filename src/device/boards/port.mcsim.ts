@@ -1,0 +1,55 @@
+// A pseudo-terminal, since the Serial that mcsim comes with neither reads into nor writes views.
+import Timer from "timer";
+import type { Port, PortCallbacks } from "../../link/link.js";
+
+const enum Line {
+  /** As an ESP32's FIFO, so that a frame which waits for room there waits here. */
+  WritableBytes = 128,
+  PollInterval = 1,
+}
+
+export default class extends Native("wwx_terminal_destroy") implements Port {
+  readonly #timer: object;
+  #room = 0;
+
+  constructor({ onReadable, onWritable }: PortCallbacks) {
+    super();
+    this.open();
+    this.#timer = Timer.repeat(() => {
+      if (this.#room < Line.WritableBytes) onWritable((this.#room = Line.WritableBytes));
+      const count = this.available();
+      if (count > 0) onReadable(count);
+    }, Line.PollInterval);
+  }
+
+  read(buffer: Uint8Array): number | undefined {
+    return native("wwx_terminal_read").call(this, buffer);
+  }
+
+  write(buffer: Uint8Array): void {
+    if (buffer.length > this.#room) throw new Error("output full");
+    this.#room -= buffer.length;
+    this.send(buffer);
+  }
+
+  close(): void {
+    Timer.clear(this.#timer);
+    this.release();
+  }
+
+  private open(): void {
+    native("wwx_terminal_open").call(this);
+  }
+
+  private available(): number {
+    return native("wwx_terminal_available").call(this);
+  }
+
+  private send(buffer: Uint8Array): void {
+    native("wwx_terminal_write").call(this, buffer);
+  }
+
+  private release(): void {
+    native("wwx_terminal_close").call(this);
+  }
+}

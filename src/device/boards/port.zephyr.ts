@@ -1,0 +1,20 @@
+import Serial from "embedded:io/serial";
+
+const enum Ring {
+  /** The driver's default, which a manifest can raise. */
+  Bytes = 256,
+}
+
+export default class extends Serial {
+  constructor(options: { port?: unknown }) {
+    if (typeof options.port !== "string") {
+      throw new TypeError('on Zephyr, port is a label from the devicetree, such as "usart2"');
+    }
+    super(options);
+  }
+
+  // @ts-expect-error -- a getter costs no RAM
+  get receiveCapacity(): number {
+    return Ring.Bytes;
+  }
+}

@@ -1,0 +1,30 @@
+// Builds with the Moddable SDK that MODDABLE names.
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { ownPath, runTool } from "../../dist/sim/tools.js";
+
+export const OUTPUT = ownPath("build/sdk");
+
+/** A project of nothing but this manifest. */
+export function projectWith(name, manifest) {
+  const folder = join(OUTPUT, "projects", name);
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, "manifest.json"), JSON.stringify(manifest));
+  return folder;
+}
+
+/** Builds for mcsim. Resolves to the file to open, and to the warnings about this package. */
+export async function build(project, { debug = false, mod = false } = {}) {
+  const [mode, name] = [debug ? "debug" : "release", basename(project)];
+  mkdirSync(OUTPUT, { recursive: true });
+  // The SDK notices neither a changed list of modules nor a changed machine.
+  rmSync(join(OUTPUT, "tmp/lin/mc", mode, name, "mc.xs.c"), { force: true });
+  // Without `-t build`, the SDK ends every mcsim that is running, and starts one.
+  const args = [...(debug ? ["-dn"] : []), "-m", "-p", "lin", "-t", "build", "-o", OUTPUT];
+  const command = ["-c", '"$@" 2>&1', "sh", mod ? "mcrun" : "mcconfig", ...args];
+  const log = await runTool("sh", command, project);
+  return {
+    file: join(OUTPUT, "bin/lin/mc", mode, name, mod ? "mc.xsa" : "mc.so"),
+    warnings: log.split("\n").filter((line) => /warning/.test(line) && /wwx[_/]/.test(line)),
+  };
+}
