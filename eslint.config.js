@@ -14,6 +14,7 @@ const LAYERS = [
   "client",
   "testing",
   "sim",
+  "moddable",
   "fleet",
   "gateway",
   "console",
