@@ -15,12 +15,13 @@ function decodeUtf32(bytes: Buffer, littleEndian: boolean): string {
   return text;
 }
 
-function decodeLine(line: string): string {
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(Buffer.from(line, "latin1"));
-  } catch {
-    return line.replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]);
-  }
+/** One character of UTF-8, or else a lone byte, in text that was read as Latin-1. */
+const NOT_ASCII =
+  /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+
+function decodeCharacter(bytes: string): string {
+  if (bytes.length > 1) return Buffer.from(bytes, "latin1").toString();
+  return WINDOWS_1252[bytes.charCodeAt(0) - 0x80] ?? bytes;
 }
 
 function decode(bytes: Buffer): string {
@@ -30,8 +31,8 @@ function decode(bytes: Buffer): string {
   if (/^0000/.test(start)) return decodeUtf32(bytes, false);
   if (/^(fffe|..00)/.test(start)) return new TextDecoder("utf-16le").decode(bytes);
   if (/^(feff|00)/.test(start)) return new TextDecoder("utf-16be").decode(bytes);
-  // Line by line, since one comment pasted from an old editor leaves the rest UTF-8.
-  return bytes.toString("latin1").replace(/^.*[\x80-\xff].*$/gm, decodeLine);
+  // Piece by piece, since one comment pasted from an old editor leaves the rest UTF-8.
+  return bytes.toString("latin1").replace(NOT_ASCII, decodeCharacter);
 }
 
 export function readTextFile(path: string): SourceFile {

@@ -8,7 +8,7 @@ import { loadSchema } from "../../dist/schema/load.js";
 import { readRust } from "../../dist/schema/rust/read.js";
 import { namedTypesOf } from "../../dist/schema/walk.js";
 import { apis } from "../support/random-schema.js";
-import { folderOf, schemaOf } from "./support.js";
+import { fixture, folderOf, schemaOf } from "./support.js";
 
 const readCrate = async (api) =>
   (await loadSchema(folderOf(Object.fromEntries(exportCrate(api)))())).api;
@@ -45,6 +45,12 @@ test("a crate keeps other crates apart, and one file renames what clashes", asyn
     ["Mode", "LabUnitsMode"],
   );
   assert.equal(layoutHash(flat), layoutHash(api));
+});
+
+test("crates that use one another's types are exported with their imports", async () => {
+  const { api } = await loadSchema(fixture("crates/logger"));
+  assert.match(exportCrate(api).get("src/lib.rs"), "pub use ww_date_time::Stamp;");
+  deepStrictEqual(await readCrate(api), api);
 });
 
 test("a device's text cannot leave its comment, its string or the folder", () => {

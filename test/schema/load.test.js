@@ -21,7 +21,10 @@ test("how a file was saved makes no difference", async () => {
     "big.rs": utf16(`\ufeff${text}`).swap16(),
     "unmarked.rs": utf16(text),
     "latin.rs": Buffer.from(text, "latin1"),
-    "mixed.rs": Buffer.concat([Buffer.from("// caf\xe9\n", "latin1"), Buffer.from(text)]),
+    "mixed.rs": Buffer.from(
+      Buffer.from(text).toString("latin1").replace("\xc2\xb5", "\xb5"),
+      "latin1",
+    ),
     "É TÉ/LAB.RS": text,
   };
   const path = folderOf(saved);

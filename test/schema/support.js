@@ -1,9 +1,8 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import * as assert from "uvu/assert";
 import { SchemaError } from "../../dist/schema/diagnostics.js";
+import { scratchFolder, writeFiles } from "../support/projects.js";
 
 export const fixture = (name) => fileURLToPath(new URL(`fixtures/${name}`, import.meta.url));
 
@@ -12,16 +11,10 @@ export const hex = (bytes) => Buffer.from(bytes).toString("hex");
 /** A schema whose root trait has these items. */
 export const schemaOf = (items, rest = "") => `#[ww_api_root]\ntrait Root {\n${items}\n}\n${rest}`;
 
-const scratch = mkdtempSync(join(tmpdir(), "wwx-schema-"));
-process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
-
 /** Writes files into a new folder, and gives a function from their names to their paths. */
 export function folderOf(files) {
-  const folder = mkdtempSync(join(scratch, "Mön Dossier "));
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), content);
-  }
+  const folder = join(scratchFolder(), "Mön Dossier");
+  writeFiles(folder, files);
   return (name = "") => join(folder, name);
 }
 

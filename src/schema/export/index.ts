@@ -11,6 +11,7 @@ export interface ExportOptions {
 }
 
 const WIRE_WEAVER = 'git = "https://github.com/vhrdtech/wire_weaver", rev = "dc832a6"';
+const NO_STD = '#![cfg_attr(not(feature = "std"), no_std)]';
 const PRELUDE = "use wire_weaver::prelude::*;";
 
 function declarationsOf(api: Api): Declared[] {
@@ -49,12 +50,42 @@ function localNames(parts: Declared[]): Map<Declared, string> {
   );
 }
 
-function write(api: Api, parts: Declared[], writer: RustWriter, crate: Crate): string[] {
-  return parts.map((part) => {
+/** Where another crate declares something, and by which name. */
+type Home = (part: Declared) => [crate: string, name: string];
+
+/** The imports and items of one file, which declares the parts in `own`. */
+function write(
+  api: Api,
+  crate: Crate,
+  own: Map<Declared, string>,
+  homeOf: Home,
+  defaults: boolean,
+): string[] {
+  const borrowing = borrowers(namedTypesOf(api.root, api.types));
+  const names = new Map(own);
+  const taken = new Set(own.values());
+  const imports: string[] = [];
+
+  /** WireWeaver's derive finds the type of a field only through a `use`, and never a trait. */
+  function nameOf(part: Declared): string {
+    if (names.has(part)) return names.get(part)!;
+    const [home, name] = homeOf(part);
+    const path = `${home}::${name}`;
+    if ("resources" in part || taken.has(name)) return path;
+    imports.push(`pub use ${path};`);
+    if (borrowing.has(part)) imports.push('#[cfg(feature = "std")]', `pub use ${path}Owned;`);
+    names.set(part, name);
+    taken.add(name);
+    return name;
+  }
+
+  const writer = new RustWriter({ nameOf, defaults, borrowers: borrowing });
+  const items = [...own.keys()].map((part) => {
     if (!("resources" in part)) return writer.namedType(part).join("\n");
     const gid = part.crate.name === crate.name ? crate.gid : undefined;
     return writer.trait(part, part === api.root, gid).join("\n");
   });
+  return [[PRELUDE, ...imports].join("\n"), ...items];
 }
 
 /** One file. It declares everything itself, except what is in a crate that `isAvailable`. */
@@ -65,19 +96,13 @@ export function exportRust(
   const own = declarationsOf(api).filter(
     ({ crate }) => crate.name === api.crate.name || !isAvailable?.(crate),
   );
-  const names = localNames(own);
-  const nameOf = (part: Declared): string =>
-    names.get(part) ?? `${part.crate.name}::${identifier(part.name)}`;
-  const writer = new RustWriter({
-    nameOf,
-    defaults,
-    borrowers: borrowers(namedTypesOf(api.root, api.types)),
-  });
+  const homeOf: Home = (part) => [part.crate.name, identifier(part.name)];
+  const [imports, ...items] = write(api, api.crate, localNames(own), homeOf, defaults);
   const identity = [
     `pub const API_NAME: &str = ${stringLiteral(api.crate.name)};`,
     `pub const API_VERSION: &str = "${formatVersion(api.crate.version)}";`,
   ];
-  return `${[PRELUDE, identity.join("\n"), ...write(api, own, writer, api.crate)].join("\n\n")}\n`;
+  return `${[imports, identity.join("\n"), ...items].join("\n\n")}\n`;
 }
 
 /** The nearest name that Cargo takes, and that is safe as the name of a folder. */
@@ -125,24 +150,20 @@ export function exportCrate(
   };
   const main = groupOf(api.crate);
   for (const part of declarationsOf(api)) groupOf(part.crate).parts.push(part);
-  const names = new Map([...groups.values()].flatMap(({ parts }) => [...localNames(parts)]));
-  const borrowing = borrowers(namedTypesOf(api.root, api.types));
+  const names = new Map([...groups.values()].map((group) => [group, localNames(group.parts)]));
 
   const files = new Map<string, string>();
-  for (const group of groups.values()) {
+  for (const [group, own] of names) {
     const used = new Map<string, Crate>();
-    const nameOf = (part: Declared): string => {
+    const homeOf: Home = (part) => {
       const home = groupOf(part.crate);
-      if (home === group) return names.get(part)!;
       used.set(home.key, home.crate);
-      return `${home.key}::${names.get(part)}`;
+      return [home.key, names.get(home)!.get(part)!];
     };
-    const writer = new RustWriter({ nameOf, defaults, borrowers: borrowing });
-    const items = write(api, group.parts, writer, group.crate);
+    const items = write(api, group.crate, own, homeOf, defaults);
     const folder = group === main ? "" : `crates/${group.key}/`;
-    const heading = ['#![cfg_attr(not(feature = "std"), no_std)]', PRELUDE];
     files.set(`${folder}Cargo.toml`, manifest(group.crate, [...used], folder ? "../" : "crates/"));
-    files.set(`${folder}src/lib.rs`, `${[...heading, ...items].join("\n\n")}\n`);
+    files.set(`${folder}src/lib.rs`, `${[NO_STD, ...items].join("\n\n")}\n`);
   }
   return files;
 }

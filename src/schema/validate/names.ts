@@ -49,9 +49,13 @@ export function checkDistinct(declarations: (Trait | NamedType)[], report: Repor
       report(declaration, `${name} is defined twice`, "Rename or remove one of them.");
     }
     seen.add(key);
-    if (crate.name.length > LIMITS.nameLength || !/^[\p{L}\p{N}\p{P}\p{S} ]+$/u.test(crate.name)) {
+    if (crate.name.length > LIMITS.nameLength || !/^[ -~]+$/.test(crate.name)) {
       const message = `${JSON.stringify(crate.name.slice(0, 40))} cannot be the name of an API`;
-      return report(declaration, message, `Use 1 to ${LIMITS.nameLength} printable characters.`);
+      return report(
+        declaration,
+        message,
+        `Use 1 to ${LIMITS.nameLength} printable ASCII characters.`,
+      );
     }
   }
 }
