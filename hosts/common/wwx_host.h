@@ -51,6 +51,9 @@ void wwx_board_delay(uint32_t milliseconds);
 // The app has opened the serial port.
 void wwx_board_open_serial(uint32_t baud);
 
+// The app has written bytes. A board that takes them at once sends while a slow handler still runs.
+void wwx_board_start_sending(void);
+
 // Receives what the app traces, and the reason for an abort.
 void wwx_board_log(const char *text);
 

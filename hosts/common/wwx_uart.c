@@ -135,6 +135,7 @@ void wwx_uart_write(xsMachine *the) {
   if (fits) {
     put(&to_send, bytes, length);
     owes_writable = true;
+    wwx_board_start_sending();
   }
   xsmcSetBoolean(xsResult, fits);
 }

@@ -6,11 +6,21 @@
 
 #define PARSER_TABLE_SIZE 1993
 
+static const char *script_text;
+
+static void show_line(txInteger line) {
+  const char *start = script_text;
+  for (const char *end; --line > 0 && (end = strchr(start, '\n'));)
+    start = end + 1;
+  fprintf(stderr, "  %.*s\n", (int)fmin((double)strcspn(start, "\n"), 200), start);
+}
+
 static void report(void *console, txString path, txInteger line, txString format, va_list values) {
   (void)console, (void)path;
-  fprintf(stderr, "XS cannot compile line %d: ", (int)line);
+  fprintf(stderr, "XS cannot compile this line: ");
   vfprintf(stderr, format, values);
   fputc('\n', stderr);
+  show_line(line);
 }
 
 static txScript *parse(const char *source, size_t length) {
@@ -20,6 +30,7 @@ static txScript *parse(const char *source, size_t length) {
   txParserJump jump;
   // The buffer must hold the longest literal, in an encoding of up to 1.5 times the size.
   fxInitializeParser(&parser, NULL, (txSize)(2 * length + 1024), PARSER_TABLE_SIZE);
+  script_text = source;
   parser.reportError = report;
   parser.firstJump = &jump;
   if (setjmp(jump.jmp_buf) == 0) {

@@ -110,6 +110,10 @@ void wwx_board_open_serial(uint32_t baud) {
   counted_until = wwx_clock_busy_seconds();
 }
 
+// Bytes wait until the callback has returned, so that an app that overfills the FIFO always fails.
+void wwx_board_start_sending(void) {
+}
+
 void wwx_line_transfer(void) {
   accept_peer();
   transmit();

@@ -28,11 +28,6 @@ static void on_usart1(void) {
 
 WWX_INTERRUPT_VECTORS static const wwx_cortex_handler vectors[] = {[WWX_USART1_IRQ] = on_usart1};
 
-// The handler looks for output, and goes on by itself for as long as there is some.
-static void start_sending(void) {
-  WWX_NVIC_SET_PENDING(WWX_USART1_IRQ);
-}
-
 int main(void) {
   static uint8_t receive_buffer[BUFFER_SIZE], transmit_buffer[BUFFER_SIZE];
   wwx_chip_start_clocks();
@@ -53,7 +48,6 @@ int main(void) {
   for (;;) {
     wwx_pins_poll();
     int32_t wait = wwx_host_run();
-    start_sending();
     // Masking closes the gap between looking and sleeping. The next tick ends the sleep at the
     // latest.
     wwx_cortex_mask_interrupts();
@@ -68,13 +62,17 @@ uint32_t wwx_board_milliseconds(void) {
 }
 
 void wwx_board_delay(uint32_t milliseconds) {
-  start_sending();
   for (uint32_t start = wwx_cortex_ticks(); wwx_cortex_ticks() - start <= milliseconds;)
     wwx_cortex_sleep();
 }
 
 void wwx_board_open_serial(uint32_t baud) {
   wwx_chip_open_serial(baud);
+}
+
+// The handler looks for output, and goes on by itself for as long as there is some.
+void wwx_board_start_sending(void) {
+  WWX_NVIC_SET_PENDING(WWX_USART1_IRQ);
 }
 
 void wwx_board_log(const char *text) {

@@ -92,11 +92,16 @@ static void open_analog(xsMachine *the, int pin) {
   wwx_chip_set_pin(pin, WWX_GPIO_ANALOG, WWX_GPIO_FLOATING, 0);
 }
 
+static void set_output(int pin, bool is_high) {
+  WWX_GPIO_OF(pin)->set_reset = 1u << (pin % 16 + (is_high ? 0 : 16));
+}
+
 static uint64_t input_bit(int pin) {
   return (uint64_t)(WWX_GPIO_OF(pin)->input >> pin % 16 & 1) << pin;
 }
 
-// Arguments: pin, mode, and a PWM's frequency or whether to watch an input.
+// Arguments: pin, mode, and a PWM's frequency, an output's first level, or whether to watch an
+// input.
 void wwx_pins_open(xsMachine *the) {
   int pin = pin_in_argument(the), mode = xsmcToInteger(xsArg(1)), detail = xsmcToInteger(xsArg(2));
   if (mode == PWM) {
@@ -105,6 +110,7 @@ void wwx_pins_open(xsMachine *the) {
     open_analog(the, pin);
   } else if (mode == OUTPUT || mode == OPEN_DRAIN) {
     wwx_chip_enable_clock(&WWX_AHB1_CLOCKS, pin / 16);
+    set_output(pin, detail != 0);
     if (mode == OPEN_DRAIN)
       WWX_GPIO_OF(pin)->open_drain |= 1u << pin % 16;
     wwx_chip_set_pin(pin, WWX_GPIO_OUTPUT, WWX_GPIO_FLOATING, 0);
@@ -152,7 +158,7 @@ void wwx_pins_write(xsMachine *the) {
     timer *unit = TIMER(output->timer);
     unit->compare[output->channel] = (uint32_t)(level * (float)(unit->period + 1));
   } else {
-    WWX_GPIO_OF(pin)->set_reset = 1u << (pin % 16 + (level > 0 ? 0 : 16));
+    set_output(pin, level > 0);
   }
 }
 

@@ -31,10 +31,12 @@ const BOARD_MODULES = new Map([
   ["embedded:io/socket/tcp", "tcp"],
   ["embedded:storage/key-value", "key-value"],
   ["embedded:storage/flash", "flash"],
+  ["embedded:provider/builtin", "provider"],
   ["embedded:update", "update"],
   ["wireweaver-xs/sim", "sim"],
 ]);
 const ENTRY = "\0entry";
+const USES_PROVIDER = /\bdevice\.(io|pin|Analog|Serial)\b/;
 const NATIVE = "\0native";
 
 export function hostModule(name: string): string {
@@ -85,8 +87,14 @@ function device(entry: string, options: BundleOptions): Plugin {
       const files = [...["globals", ...options.preludes].map(hostModule), entry];
       return files.map((file) => `import ${JSON.stringify(file)};`).join("\n");
     },
-    transform(code, id) {
-      return id.endsWith(".ts") ? { code: transpile(code, id), moduleSideEffects: true } : null;
+    transform(source, id) {
+      const code = id.endsWith(".ts") ? transpile(source, id) : source;
+      // The global `device` takes memory, so only a project that mentions it gets it.
+      const isProject = !id.includes("node_modules") && !id.startsWith(ownPath("dist"));
+      if (isProject && USES_PROVIDER.test(code)) {
+        return `${code}\nimport "embedded:provider/builtin";`;
+      }
+      return code === source ? null : code;
     },
   };
 }

@@ -59,6 +59,8 @@ export async function prepare(
     throw new RangeError(`a FIFO holds from 1 to ${1 << 20} bytes, not ${fifo}`);
   }
   if (engine === "node" && target !== "posix") throw new Error(`Node cannot run on ${target}`);
+  if (options.state && target !== "posix") throw new Error(`${target} has no storage to keep`);
+  if (options.fifo && target === "stm32f405") throw new Error(`${target} has buffers of its own`);
   const emulate = (emulation: Emulation): Promise<Command> =>
     viaNode("emulator.js", [JSON.stringify(emulation)], line);
   if (target === "stm32f405") {

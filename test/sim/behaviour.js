@@ -1,16 +1,8 @@
 // What every target and engine must do alike.
 import * as assert from "uvu/assert";
 import { runOnXs } from "../support/xs.js";
-import {
-  dial,
-  echoOf,
-  failureOf,
-  fixture,
-  pattern,
-  project,
-  until,
-  withDevice,
-} from "./support.js";
+import { eventually } from "../support/projects.js";
+import { dial, echoOf, failureOf, fixture, pattern, project, withDevice } from "./support.js";
 
 export function scriptBehaviour(test, name, options) {
   const run = (source, more) => runOnXs(project(source), { ...options, ...more });
@@ -83,7 +75,7 @@ export function scriptBehaviour(test, name, options) {
       const full = "output full";
       assert.equal(await device.call("write", 65, 60, 5, 4, 1), [full, null, full, null, full]);
       assert.is((await client.take(64)).length, 64);
-      await until(() => device.reports.filter(({ writable }) => writable === 64).length === 2);
+      await eventually(() => device.reports.filter(({ writable }) => writable === 64).length === 2);
       assert.is(await device.call("writeWide"), "this is no buffer");
       assert.equal(await device.call("close"), [null, "the port is closed"]);
     }));
@@ -96,11 +88,11 @@ export function lineBehaviour(test, name, options) {
       const first = await dial(device.address);
       assert.equal(await echoOf(first, bytes), bytes);
       const second = await dial(device.address);
-      await until(() => first.destroyed);
+      await eventually(() => first.destroyed);
       assert.equal(await echoOf(second, bytes), bytes);
       await device.restart();
       assert.equal(await echoOf(second, bytes), bytes);
-      await until(() => device.output === "booted\nbooted\n");
+      await eventually(() => device.output === "booted\nbooted\n");
     }));
 }
 

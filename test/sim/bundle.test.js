@@ -31,9 +31,16 @@ test("each mistake in a project gets its own message", async () => {
     [project('import "node:fs";'), /main\.js imports "node:fs", which is neither installed/],
     [project('import "embedded:io/i2c";'), "the simulator has no embedded:io/i2c"],
     [project('import "wireweaver-xs/nothing";'), "./nothing"],
+    [project("trace(1);\ntrace(/[a--b]/v);"), /XS cannot compile this line: .*\n +trace\(\/\[a--b/],
     [project('globalThis.eval("1");'), "a device cannot compile source text"],
   ];
   for (const [folder, expected] of cases) assert.match(await failureOf(runOnXs(folder)), expected);
+});
+
+test("a project that mentions the global `device` gets it", async () => {
+  const folder = project(`${REPORT}const { Digital } = device.io;
+    report(new Digital({ pin: device.pin.button, mode: Digital.InputPullUp }).read());`);
+  assert.is((await runOnXs(folder)).report, 1);
 });
 
 test("large data and more names than fit a byte reach the script", async () => {

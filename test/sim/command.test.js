@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { ANY_PORT, dial, echoOf, fixture, pattern, project, until, WWX } from "./support.js";
+import { eventually, WWX } from "../support/projects.js";
+import { ANY_PORT, dial, echoOf, fixture, pattern, project } from "./support.js";
 
 function sim(args, env) {
   const child = spawn(process.execPath, [WWX, "sim", ...args], { env: { ...process.env, ...env } });
@@ -22,7 +23,7 @@ function sim(args, env) {
 test("the first line is the address, traces go to stderr, and a signal ends it well", async () => {
   const run = sim([fixture("echo.js")]);
   assert.match(await run.nextLine(), /^\/dev\//);
-  await until(() => run.stderr.includes("booted\n"));
+  await eventually(() => run.stderr.includes("booted\n"));
   run.child.kill();
   assert.equal([await run.status, await run.nextLine()], [0, undefined]);
 });
@@ -40,7 +41,7 @@ test("--interactive reads and drives pins", async () => {
   await run.nextLine();
   run.child.stdin.write("pin 0 0\npin 2\nrestart\npin 2\npin 99\n");
   assert.equal([await run.nextLine(), await run.nextLine()], ["1", "0"]);
-  await until(() => run.stderr.includes("error: invalid pin"));
+  await eventually(() => run.stderr.includes("error: invalid pin"));
   run.child.kill();
   assert.is(await run.status, 0);
 });
@@ -68,10 +69,10 @@ for (const engine of ["xs", "node"]) {
     const run = sim([app, "--engine", engine, "--listen", ANY_PORT]);
     const client = await dial(await run.nextLine());
     client.write("x");
-    await until(() => run.stderr.includes("stuck"));
+    await eventually(() => run.stderr.includes("stuck"));
     assert.not.ok(client.destroyed);
     run.child.kill("SIGKILL");
-    await until(() => client.destroyed);
+    await eventually(() => client.destroyed);
   });
 }
 

@@ -3,16 +3,8 @@ import { SerialPort } from "serialport";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { startDevice } from "../support/xs.js";
-import {
-  buffered,
-  dial,
-  echoOf,
-  failureOf,
-  fixture,
-  pattern,
-  until,
-  withDevice,
-} from "./support.js";
+import { eventually } from "../support/projects.js";
+import { buffered, dial, echoOf, failureOf, fixture, pattern, withDevice } from "./support.js";
 
 for (const engine of ["xs", "node"]) {
   test(`${engine}: the pseudo-terminal is raw, and outlives clients and restarts`, () =>
@@ -38,7 +30,7 @@ function burst(length, data) {
   return withDevice(fixture("sink.js"), { data }, async (device) => {
     (await dial(device.address)).write(pattern(length));
     let counts;
-    await until(async () => {
+    await eventually(async () => {
       counts = await device.call("counts");
       return counts.received + counts.lost === length;
     });

@@ -2,7 +2,8 @@ import { once } from "node:events";
 import { createServer } from "node:net";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { buffered, dial, fixture, pattern, until, withDevice } from "./support.js";
+import { eventually } from "../support/projects.js";
+import { buffered, dial, fixture, pattern, withDevice } from "./support.js";
 
 for (const engine of ["xs", "node"]) {
   test(`${engine}: a listener serves several clients, and notices each leave`, () =>
@@ -15,7 +16,7 @@ for (const engine of ["xs", "node"]) {
       assert.equal(device.reports, []);
       clients[0].end();
       clients[1].resetAndDestroy();
-      await until(() => device.reports.length === 2);
+      await eventually(() => device.reports.length === 2);
       clients[2].write("still here");
       assert.is(String(await clients[2].take(10)), "still here");
     }));

@@ -5,7 +5,8 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { startDevice } from "../support/xs.js";
 import { lineBehaviour } from "./behaviour.js";
-import { dial, failureOf, fixture, project, until, withDevice, WWX } from "./support.js";
+import { eventually, WWX } from "../support/projects.js";
+import { dial, failureOf, fixture, project, withDevice } from "./support.js";
 
 const options = { target: "stm32f405" };
 
@@ -21,7 +22,9 @@ test("timers run on the system tick", () => {
   const app = project(
     'import Timer from "timer"; let n = 0; Timer.repeat(() => trace(++n, "\\n"), 5);',
   );
-  return withDevice(app, options, (device) => until(() => device.output.includes("1\n2\n3\n")));
+  return withDevice(app, options, (device) =>
+    eventually(() => device.output.includes("1\n2\n3\n")),
+  );
 });
 
 test("running out of memory or stack aborts with that reason", async () => {
@@ -42,7 +45,7 @@ test("QEMU ends with a device that is killed", () =>
     await dial(device.address);
     assert.ok(isRunning());
     await device.kill();
-    await until(() => !isRunning());
+    await eventually(() => !isRunning());
   }));
 
 test("for the chip, the stack lies in the second RAM and the data in the first", () => {

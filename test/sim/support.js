@@ -1,30 +1,19 @@
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
+import { eventually, scratchFolder, writeFiles } from "../support/projects.js";
 import { startDevice } from "../support/xs.js";
 
-export const WWX = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
 export const ANY_PORT = "tcp://127.0.0.1:0";
-
-const root = mkdtempSync(join(tmpdir(), "wwx-sim-test-"));
-process.on("exit", () => rmSync(root, { recursive: true, force: true }));
 
 export function fixture(name) {
   return fileURLToPath(new URL(`fixtures/${name}`, import.meta.url));
 }
 
-/** A temporary folder with these files. A lone string is its main.js. */
+/** A temporary folder with these files and no packages. A lone string is its main.js. */
 export function project(files = {}) {
-  const folder = mkdtempSync(join(root, "project-"));
-  const entries = typeof files === "string" ? [["main.js", files]] : Object.entries(files);
-  for (const [name, text] of entries) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), text);
-  }
+  const folder = scratchFolder();
+  writeFiles(folder, typeof files === "string" ? { "main.js": files } : files);
   return folder;
 }
 
@@ -33,12 +22,6 @@ export async function failureOf(promise) {
     () => Promise.reject(new Error("expected a failure")),
     (error) => error.message,
   );
-}
-
-export async function until(condition) {
-  for (const deadline = Date.now() + 120_000; !(await condition()); await sleep(5)) {
-    if (Date.now() > deadline) throw new Error(`gave up waiting for ${condition}`);
-  }
 }
 
 export async function withDevice(path, options, use) {
@@ -55,7 +38,7 @@ export function buffered(stream) {
   let bytes = Buffer.alloc(0);
   stream.on("data", (more) => (bytes = Buffer.concat([bytes, more]))).on("error", () => {});
   stream.take = async (count) => {
-    await until(() => bytes.length >= count);
+    await eventually(() => bytes.length >= count);
     const taken = bytes.subarray(0, count);
     bytes = bytes.subarray(count);
     return taken;

@@ -111,6 +111,10 @@ void wwx_board_open_serial(uint32_t baud) {
   (void)baud;
 }
 
+// Bytes wait until the callback has returned, so that an app that overfills the FIFO always fails.
+void wwx_board_start_sending(void) {
+}
+
 void wwx_board_log(const char *text) {
   put_text(LOG, text);
 }

@@ -36,10 +36,10 @@ export default class Digital extends PinIo {
     const onEdge = (level: number): void => {
       if (edge & (level ^ inversion ? Digital.Rising : Digital.Falling)) onReadable?.call(this);
     };
-    super(options, { mode, onEdge: onReadable && onEdge });
+    const level = isOutput ? (Number(options.initialValue) ? 1 : 0) ^ inversion : undefined;
+    super(options, { mode, level, onEdge: onReadable && onEdge });
     this.#isOutput = isOutput;
     this.#inversion = inversion;
-    if (isOutput) this.write(options.initialValue ?? 0);
   }
 
   read(): number {

@@ -29,7 +29,7 @@ export interface Host {
   clock(): number;
   stackUsedBy(work: () => void): number;
 
-  /** `detail` is a PWM's frequency, or whether an input's changes raise `PIN`. */
+  /** `detail` is a PWM's frequency, an output's first level, or whether an input's changes raise `PIN`. */
   pinOpen(pin: number, mode: number, detail: number): void;
   pinClose(pin: number): void;
   pinRead(pin: number): number;

@@ -13,6 +13,8 @@ const PIN_COUNT = 64;
 export interface PinUse {
   mode: number;
   hz?: number;
+  /** An output's first level. */
+  level?: number;
   /** Told when an input has become 0 or 1. */
   onEdge?(level: number): void;
 }

@@ -7,7 +7,7 @@ const uses = new Map<number, PinUse>();
 export function claim(pin: number, use: PinUse): void {
   if (uses.has(pin)) throw new Error("in use");
   uses.set(pin, use);
-  levels[pin] ??= use.mode === PULL_UP ? 1 : 0;
+  levels[pin] = use.level ?? levels[pin] ?? (use.mode === PULL_UP ? 1 : 0);
 }
 
 export function release(pin: number): void {

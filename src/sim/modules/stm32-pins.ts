@@ -8,7 +8,7 @@ host.listen(host.PIN, (change: number) => uses.get(change >> 1)?.onEdge?.(change
 
 export function claim(pin: number, use: PinUse): void {
   if (uses.has(pin)) throw new Error("in use");
-  host.pinOpen(pin, use.mode, use.hz ?? (use.onEdge ? 1 : 0));
+  host.pinOpen(pin, use.mode, use.hz ?? use.level ?? (use.onEdge ? 1 : 0));
   uses.set(pin, use);
 }
 
