@@ -1,5 +1,6 @@
 /** What firmware hands to `serve`, and the handles that it gets back in `server.api`. */
 import type { Borrowed, Sendable } from "../codec/views.js";
+import type { Clock } from "../link/link.js";
 
 export type Result<Value, Failure> = { ok: true; value: Value } | { ok: false; error: Failure };
 
@@ -177,6 +178,8 @@ export interface Server<Api = object> {
   readonly counters: Counters;
   /** The length of the longest request or event, in bytes. */
   readonly maxMessage: number;
+  /** The board's time and timers, or those of a test. */
+  readonly clock: Clock;
   /** Adds a function to call whenever a connection ends, after its calls have been cancelled. */
   onDisconnect(listener: () => void): void;
   close(): void;

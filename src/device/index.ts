@@ -1,6 +1,6 @@
 export { copy } from "../codec/views.js";
 export type { Borrowed, BytesView, ListView, Sendable, StringView } from "../codec/views.js";
-export type { Transport } from "../link/link.js";
+export type { Clock, Timer, Transport } from "../link/link.js";
 export type { ServeOptions } from "./core.js";
 export { array, deferred, ok, onMount } from "./handlers.js";
 export type { Counters, RequestId, Result, Server, Sideband, ValidIndices } from "./handlers.js";

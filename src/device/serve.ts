@@ -1,5 +1,5 @@
 import { engine } from "#engine";
-import type { Transport } from "../link/link.js";
+import type { Clock, Transport } from "../link/link.js";
 import { Mailbox, Prefix, State } from "../link/mailbox.js";
 import { Access, kindOf, Resource, Row } from "../protocol/tables.js";
 import { Core, type ServeOptions } from "./core.js";
@@ -69,6 +69,10 @@ class RunningServer<Api> implements Server<Api> {
 
   get maxMessage(): number {
     return this.#core.mailbox.state[State.MaxMessage];
+  }
+
+  get clock(): Clock {
+    return this.#core.clock;
   }
 
   onDisconnect(listener: () => void): void {
