@@ -18,6 +18,8 @@ function changedAt(path) {
 }
 
 export function build() {
+  // npm also prepares an installed copy when a project links to it, and that one is built already.
+  if (!existsSync(join(root, "rollup.config.mjs"))) return;
   const sources = readdirSync(join(root, "src"), { recursive: true }).map((file) => `src/${file}`);
   const builtAt = changedAt("dist/.built");
   if ([...sources, "rollup.config.mjs", "package.json"].every((file) => changedAt(file) < builtAt)) return;

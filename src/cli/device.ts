@@ -1,15 +1,14 @@
 /** The options, and the connection, of every command that talks to a device. */
 import type { Command } from "commander";
-import { describeMessage } from "../client/describe-message.js";
 import { connect } from "../client/index.js";
 import { modelOf } from "../client/inspect.js";
-import { toHex } from "../client/json.js";
-import type { CallOptions, ConnectOptions, Device, TraceRecord } from "../client/types.js";
+import type { CallOptions, ConnectOptions, Device } from "../client/types.js";
 import { compileApi } from "../compiler/tables.js";
 import { loadSchema } from "../schema/load.js";
 import type { Api } from "../schema/model.js";
 import { interruption } from "./interruption.js";
 import { oneLine, report, styled } from "./terminal.js";
+import { Tracer } from "./trace.js";
 import { duration, integer, onOrOff, ROOT_OPTION } from "./usage.js";
 
 export interface DeviceOptions {
@@ -40,19 +39,7 @@ export function deviceOptions(command: Command): Command {
     .option("--json", "print machine-readable JSON");
 }
 
-function tracer(): (record: TraceRecord) => void {
-  const startedAt = performance.now();
-  return (record) => {
-    const { direction, kind, bytes, summary = "" } = record;
-    const time = (performance.now() - startedAt).toFixed(1).padStart(8);
-    const arrow = direction === "sent" ? styled("cyan", " > ") : styled("green", " < ");
-    const text = kind === "message" ? describeMessage(record) : summary;
-    const hex = styled("dim", `  [${toHex(bytes, " ")}]`);
-    report(styled("dim", time), arrow, kind.padEnd(8), oneLine(text), hex);
-  };
-}
-
-export function connectOptions(options: DeviceOptions): ConnectOptions {
+export function connectOptions(options: DeviceOptions, tracer = new Tracer()): ConnectOptions {
   const { baud, dtr, rts, timeout, reconnect = false } = options;
   const connectTimeout = timeout && Math.max(timeout, LEAST_CONNECT_TIMEOUT_MS);
   return {
@@ -63,7 +50,7 @@ export function connectOptions(options: DeviceOptions): ConnectOptions {
     connectTimeout,
     signal: interruption(),
     onLog: (line) => report(styled("dim", `device: ${oneLine(line)}`)),
-    onTrace: options.trace ? tracer() : undefined,
+    onTrace: options.trace ? (record) => tracer.show(record) : undefined,
   };
 }
 
@@ -84,14 +71,16 @@ export async function withPlan<Value>(
   const { schema, root } = options;
   const api = schema === undefined ? undefined : (await loadSchema(schema, { root })).api;
   const action = api && plan(api);
-  const definition = api && compileApi(api, { introspection: false }).definition;
-  const settings = connectOptions(options);
+  const definition = api && compileApi(api).definition;
+  const tracer = new Tracer();
+  const settings = connectOptions(options, tracer);
   const connecting = definition
     ? connect(address, definition, settings)
     : connect(address, settings);
   const device = (await connecting) as Device;
   try {
-    return await (action ?? plan(await modelOf(device)))(device);
+    tracer.api = api ?? (await modelOf(device));
+    return await (action ?? plan(tracer.api))(device);
   } finally {
     await device.close();
   }

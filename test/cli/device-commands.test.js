@@ -1,9 +1,10 @@
 import { createServer } from "node:net";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { eventually, outputOf, startWwx, wwx } from "../support/projects.js";
+import { eventually, outputOf, project, startWwx, wwx } from "../support/projects.js";
 import { startDevice } from "../support/xs.js";
 
 const SCHEMA = fileURLToPath(new URL("fixtures/lab/lab.rs", import.meta.url));
@@ -103,8 +104,10 @@ test("--trace decodes each frame and message on stderr", async () => {
   ]);
   assert.is(stdout, "1\n");
   assert.match(stderr, /> frame +hello/i);
-  assert.match(stderr, /> message .*Call/);
-  assert.match(stderr, /< message .*ReturnValue.*01 00 00 00/);
+  assert.match(stderr, /> message .*Call.* add\(1, null\)\n/);
+  assert.match(stderr, /< message .*ReturnValue <01 00 00 00> +add returned 1\n/);
+  const watched = await run("watch gpio[2].number -n 1 --trace");
+  assert.match(watched.stderr, /< message .*StreamData.* gpio\[2\]\.number = 2\n/);
 });
 
 test("Ctrl-C cancels a call on the device", async () => {
@@ -161,6 +164,17 @@ test("a missing port, a busy one and silence each get their own message", async 
   silent.close();
   assert.is(unanswered.status, 1);
   assert.match(unanswered.stderr, /answer/i);
+});
+
+test("a schema of another version or layout never reaches the wrong handler", async () => {
+  const source = readFileSync(SCHEMA, "utf8");
+  const cwd = project({
+    "newer.rs": `const API_VERSION: &str = "0.2.0";\n${source}`,
+    "swapped.rs": source.replace(/(fn explode\(\);)(\s+)(fn hang\(\);)/, "$3$2$1"),
+  });
+  await fails("call then --schema newer.rs", 1, /0\.1\.0.*0\.2\.0|0\.2\.0.*0\.1\.0/, { cwd });
+  await fails("call hang --schema swapped.rs", 1, /hang.*explode/, { cwd });
+  await prints("call then --schema swapped.rs", "7\n", { cwd });
 });
 
 test("with --schema, a mistake is found before the port is opened", async () => {
