@@ -22,7 +22,8 @@ export async function connect(
   second?: object,
   third?: ConnectOptions,
 ): Promise<object> {
-  const isDefinition = second !== undefined && (third !== undefined || "format" in Object(second));
+  const isOptions = !third && typeof second === "object" && second && !("format" in second);
+  const isDefinition = second !== undefined && !isOptions;
   const tables = isDefinition ? tablesFrom("connect", second) : undefined;
   const options: ConnectOptions = (isDefinition ? third : (second ?? third)) ?? {};
   const survey = new Survey(tables);

@@ -48,6 +48,11 @@ export class DeviceError extends Error {
   }
 }
 
+/** Whether a connection has ended in a way that a new one may mend. */
+export function isOutage(error: unknown): boolean {
+  return error instanceof DeviceError && (error.code === "disconnected" || error.code === "reset");
+}
+
 /** A device's text for use in a message: short, and with nothing that a terminal would obey. */
 export function printable(text: string, limit = 500): string {
   const short = text.length > limit ? `${text.slice(0, limit)}…` : text;

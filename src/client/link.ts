@@ -22,7 +22,10 @@ export interface LinkContext {
   onLog(line: string): void;
   /** There is room again after `send` returned false. */
   onDrain(): void;
-  /** The link has ended, other than by `close`: "reset" or "disconnected". */
+  /**
+   * The link has ended, other than by `close`. After "reset" or "disconnected" the session connects
+   * again; any other code, such as "port-busy" when another client has taken over, is final.
+   */
   onClose(reason: DeviceError): void;
 }
 

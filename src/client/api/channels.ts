@@ -112,7 +112,7 @@ export function sinkAt(place: Place): Sink<unknown> {
             if (sideband) notify(options.onSideband, sideband);
           },
           // Renewing would tell the handler that a transfer starts which is in fact half done.
-          onGap: () => void watch.close(),
+          renew: false,
           onEnd: () => notify(options.onClose),
         },
         { tag: "NoLimit" },

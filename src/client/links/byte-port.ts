@@ -13,6 +13,8 @@ export interface BytePort {
 export interface PortContext {
   readonly options: ConnectOptions;
   readonly signal: AbortSignal;
+  /** Whether this port was open before, and went away. */
+  readonly wasLost: boolean;
   onData(bytes: Uint8Array): void;
   /** The port has gone. Says why, in a few words. */
   onLost(why: string): void;
@@ -22,15 +24,16 @@ export interface PortContext {
 export type OpenPort = (context: PortContext) => Promise<BytePort>;
 
 /** How long closing waits for the last bytes, such as Bye, to leave. */
-const FLUSH_LIMIT_MS = 500;
+const FLUSH_LIMIT_MS = 2000;
 
-export function flushed(flush: Promise<unknown>): Promise<void> {
+/** Never rejects. Resolves with false if the wait was too long. */
+export function flushed(flush: Promise<unknown>): Promise<boolean> {
   return new Promise((resolve) => {
     const done = (): void => {
       clearTimeout(timer);
-      resolve();
+      resolve(true);
     };
-    const timer = setTimeout(done, FLUSH_LIMIT_MS);
+    const timer = setTimeout(() => resolve(false), FLUSH_LIMIT_MS);
     flush.then(done, done);
   });
 }

@@ -1,6 +1,12 @@
 /** A serial port of the operating system, through the package serialport. */
+import { setTimeout as sleep } from "node:timers/promises";
 import { DeviceError, messageOf } from "../errors.js";
 import { type BytePort, DEFAULT_BAUD, flushed, type PortContext } from "./byte-port.js";
+
+const PSEUDO_TERMINAL = /^\/dev\/(pts\/|ttys)\d+$/;
+/** A port that has just been closed stays locked until its last read has returned. */
+const BUSY_ATTEMPTS = 4;
+const BUSY_PAUSE_MS = 50;
 
 /** The package reports only the system's text, in the words of POSIX or of Windows. */
 function openError(path: string, cause: unknown): DeviceError {
@@ -27,6 +33,10 @@ function called(action: (done: Callback) => void): Promise<void> {
 }
 
 export async function openSerialPort(path: string, context: PortContext): Promise<BytePort> {
+  if (context.wasLost && PSEUDO_TERMINAL.test(path)) {
+    const message = `${path} is gone for good: its name may go to somebody's terminal next`;
+    throw new DeviceError("bad-address", message);
+  }
   const { SerialPort } = await import("serialport");
   const { baud = DEFAULT_BAUD, dtr, rts } = context.options;
   const windows = process.platform === "win32";
@@ -34,16 +44,22 @@ export async function openSerialPort(path: string, context: PortContext): Promis
   // alone is asserted then. POSIX systems assert both on opening, which is safe. On Windows the
   // package asserts DTR alone, unless hupcl is off: then it asserts neither.
   const port = new SerialPort({ path, baudRate: baud, autoOpen: false, hupcl: !windows });
-  await called((done) => port.open(done)).catch((error: unknown) => {
-    throw openError(path, error);
-  });
+  for (let attempt = 1; !port.isOpen; attempt++) {
+    await called((done) => port.open(done)).catch((cause: unknown) => {
+      const error = openError(path, cause);
+      if (error.code !== "port-busy" || attempt === BUSY_ATTEMPTS) throw error;
+      return sleep(BUSY_PAUSE_MS);
+    });
+  }
   port.on("data", context.onData);
   port.on("error", (error) => context.onLost(error.message));
   port.on("close", () => context.onLost("unplugged or closed"));
 
   const close = async (): Promise<void> => {
-    if (port.isOpen) await flushed(called((done) => port.drain(done)));
-    if (port.isOpen) await flushed(called((done) => port.close(done)));
+    const drained = !port.isOpen || (await flushed(called((done) => port.drain(done))));
+    // The system would go on waiting for bytes that cannot leave, and keep the port locked.
+    if (!drained && port.isOpen) await flushed(called((done) => port.flush(done)));
+    if (port.isOpen) await new Promise((resolve) => port.close(resolve));
   };
   if (dtr !== undefined || rts !== undefined) {
     try {

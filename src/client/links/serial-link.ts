@@ -51,6 +51,7 @@ interface Line {
 export class SerialLinks implements LinkFactory {
   #line: Line | undefined;
   #portClosed: Promise<void> | undefined;
+  #wasLost = false;
   /** Tells the present connection, or attempt at one, that the port has gone. */
   #onLost: ((reason: DeviceError) => void) | undefined;
 
@@ -93,9 +94,11 @@ export class SerialLinks implements LinkFactory {
     const port = await this.openPort({
       options,
       signal,
+      wasLost: this.#wasLost,
       onData: (bytes) => host.receive(bytes),
       onLost: (why) => {
         if (this.#line?.host !== host) return;
+        this.#wasLost = true;
         this.#closeLine();
         this.#onLost?.(new DeviceError("disconnected", `${this.address} is gone (${why})`));
       },

@@ -7,7 +7,7 @@ import type { Event } from "../../protocol/plain-event.js";
 import type { ApiName } from "../../protocol/plain-identity.js";
 import type { Rate, Request } from "../../protocol/plain-request.js";
 import { clockOf } from "../clock.js";
-import { DeviceError, messageOf } from "../errors.js";
+import { DeviceError, isOutage, messageOf } from "../errors.js";
 import type { LinkContext, LinkFactory } from "../link.js";
 import { notify, onAbort } from "../notify.js";
 import { Queue } from "../queue.js";
@@ -55,6 +55,8 @@ export class Session {
   /** Requests made while there is no connection. */
   readonly #waiting = new Queue<Exchange>();
   #connection: Connection | undefined;
+  #connectedAt = 0;
+  #retryMs = 0;
   #outage: DeviceError | undefined;
   #ended: DeviceError | undefined;
   readonly #ending = new AbortController();
@@ -197,6 +199,7 @@ export class Session {
 
   #adopt(connection: Connection): void {
     this.#connection = connection;
+    this.#connectedAt = this.#clock.now();
     this.peer = connection.peer;
     this.#watches.renew(connection.peer);
     for (const exchange of this.#waiting.takeAll()) connection.submit(exchange);
@@ -210,19 +213,24 @@ export class Session {
     this.#watches.suspend();
     this.#reconnecting = linkClosed.then(() => this.#reconnect());
     this.listeners.emit("disconnect", reason);
-    if (this.options.reconnect === false) this.#end(reason);
+    if (this.options.reconnect === false || !isOutage(reason)) this.#end(reason);
   }
 
   async #reconnect(): Promise<void> {
     const { signal } = this.#ending;
-    for (let delay = FIRST_RETRY_MS; !signal.aborted; delay = Math.min(2 * delay, MAX_RETRY_MS)) {
+    // A device that drops each connection at once is treated as one that refuses it.
+    if (this.#clock.now() - this.#connectedAt > MAX_RETRY_MS) this.#retryMs = 0;
+    while (!signal.aborted) {
+      if (this.#retryMs > 0) await this.#pause(this.#retryMs, signal);
+      this.#retryMs = Math.min(2 * this.#retryMs || FIRST_RETRY_MS, MAX_RETRY_MS);
       try {
         return await this.#connect(signal);
       } catch (error) {
         this.#outage = asDeviceError(error);
-        if (this.#outage.code === "incompatible") return this.#end(this.#outage);
+        const { code, message } = this.#outage;
+        if (code === "incompatible") return this.#end(this.#outage);
+        if (code === "bad-address") return this.#end(new DeviceError("disconnected", message));
       }
-      if (!signal.aborted) await this.#pause(delay, signal);
     }
   }
 

@@ -1,7 +1,7 @@
 /** Subscriptions to properties and streams, by path, which outlast connections. */
 import type { Event, Signal } from "../../protocol/plain-event.js";
 import type { Rate, Request, Target } from "../../protocol/plain-request.js";
-import { DeviceError } from "../errors.js";
+import { type DeviceError, isOutage } from "../errors.js";
 import type { CallOptions } from "../types.js";
 import type { RequestOptions } from "./exchange.js";
 import type { Peer } from "./peer.js";
@@ -12,6 +12,8 @@ export interface Observer extends Pick<RequestOptions, "check"> {
   /** A sink is opened as a stream is. */
   readonly kind: "property" | "stream";
   readonly label: string;
+  /** If false, it ends with its connection, without a word. */
+  readonly renew?: boolean;
   onData(payload: Uint8Array, event: Event): void;
   onSignal?(signal: Signal, event: Event): void;
   /** The connection has ended. The subscription is renewed with the next one. */
@@ -97,6 +99,7 @@ export class Watches {
   suspend(): void {
     this.#byPath.clear();
     for (const entry of this.#entries) {
+      if (entry.observer.renew === false) this.#entries.delete(entry);
       if (entry.confirmed) entry.observer.onGap?.();
       entry.peer = entry.path = undefined;
       entry.confirmed = false;
@@ -107,8 +110,7 @@ export class Watches {
     for (const entry of this.#entries) {
       if (!entry.renewable) continue;
       this.#open(entry, peer.request, { timeout: Infinity }).catch((error: unknown) => {
-        const lost = error instanceof DeviceError && ["disconnected", "reset"].includes(error.code);
-        if (lost || !this.#entries.has(entry)) return;
+        if (isOutage(error) || !this.#entries.has(entry)) return;
         void this.#remove(entry);
         entry.observer.onEnd(error);
       });

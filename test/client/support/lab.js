@@ -124,6 +124,16 @@ function labHandlers(board) {
 
 export const labFirmware = { definition: Lab, handlers: labHandlers };
 
+/** Runs `body` with a device, and closes it. */
+export async function using(connecting, body) {
+  const device = await connecting;
+  try {
+    await body(device);
+  } finally {
+    await device.close();
+  }
+}
+
 /** Makes a test of `body`, which gets a board and runs in its time. */
 export function onBoard(body, firmware = labFirmware, line = {}) {
   return () => {
@@ -134,14 +144,10 @@ export function onBoard(body, firmware = labFirmware, line = {}) {
 
 /** As `onBoard`, and connects first. */
 export function withLab(body, { line, firmware, ...options } = {}) {
-  const run = async (board) => {
-    const device = await board.connect(Lab, options);
-    try {
-      await body({ board, device, api: device.api, clock: board.clock });
-    } finally {
-      await device.close();
-    }
-  };
+  const run = (board) =>
+    using(board.connect(Lab, options), (device) =>
+      body({ board, device, api: device.api, clock: board.clock }),
+    );
   return onBoard(run, { ...labFirmware, ...firmware }, line);
 }
 

@@ -1,0 +1,40 @@
+// npm run soak: calls with an effect over a faulty line, first without resets and then with them.
+import { parseArgs } from "node:util";
+import { installAndBuild } from "../scripts/prepare.js";
+
+const { values } = parseArgs({
+  options: {
+    calls: { type: "string", default: "1000000" },
+    seed: { type: "string", default: "1" },
+    interval: { type: "string", default: "200" },
+    buffer: { type: "string", default: "128" },
+  },
+});
+for (const [name, text] of Object.entries(values)) {
+  if (/^[1-9]\d*$/.test(text)) continue;
+  console.error(`--${name} must be a whole number above 0`);
+  process.exit(2);
+}
+
+installAndBuild();
+const { soak } = await import("../test/link/support/soak.js");
+const [calls, seed, interval, capacity] = ["calls", "seed", "interval", "buffer"].map((name) =>
+  Number(values[name]),
+);
+
+function describe({ bytes, faultyBytes, faults }) {
+  const kinds = Object.entries(faults).map(([name, count]) => `${name} ${count}`);
+  return `${bytes} bytes, 1 in ${Math.round(bytes / faultyBytes)} faulty (${kinds.join(", ")})`;
+}
+
+for (const resets of [false, true]) {
+  const result = await soak({ calls, seed, interval, capacity, resets });
+  console.log(`${calls} calls ${resets ? "with" : "without"} resets, seed ${seed}:
+  ${result.answered} answered rightly, ${result.failed} failed with an explicit error
+  none lost, repeated, reordered or corrupted
+  to the device: ${describe(result.toDevice)}
+  to the host:   ${describe(result.toHost)}
+  ${result.stalls} stalls, ${result.resets} resets, ${result.overruns} bytes overran the buffer
+  ${result.counters.connections} connections, ${result.counters.framesResent} frames resent by the host
+  ${Math.round(calls / result.seconds)} calls a second of the line's time`);
+}

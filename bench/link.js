@@ -1,0 +1,34 @@
+// npm run bench:link: how much of a simulated line's rate a transfer to a sink uses.
+import { installAndBuild } from "../scripts/prepare.js";
+
+installAndBuild();
+const { shareOfLineRate } = await import("../test/link/support/throughput.js");
+
+const TOTAL_BYTES = 1 << 20;
+const ITEM_BYTES = [256, 496, 1024];
+const LINES = [
+  { baud: 115_200, capacity: 128, threshold: 120, target: 0.6 },
+  { baud: 115_200, capacity: 128, threshold: 96, target: 0.6 },
+  { baud: 921_600, capacity: 2048, threshold: 120, target: 0.9 },
+];
+
+const percent = (share) => `${(100 * share).toFixed(1)}%`;
+const rows = [];
+for (const { target, ...line } of LINES) {
+  for (const itemBytes of ITEM_BYTES) {
+    const setting = { line, itemBytes, totalBytes: TOTAL_BYTES };
+    const clean = await shareOfLineRate(setting);
+    const noisy = await shareOfLineRate({ ...setting, faultInterval: 10_000 });
+    if (clean < target) process.exitCode = 1;
+    rows.push({
+      baud: line.baud,
+      buffer: line.capacity,
+      threshold: line.threshold,
+      item: itemBytes,
+      target: percent(target),
+      clean: percent(clean),
+      "1 fault in 10,000": percent(noisy),
+    });
+  }
+}
+console.table(rows);
