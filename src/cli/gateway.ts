@@ -1,0 +1,88 @@
+import { type Command, InvalidArgumentError } from "commander";
+import {
+  checkDeviceName,
+  type GatewayConfig,
+  parseEndpoint,
+  readConfig,
+} from "../gateway/config.js";
+import type { DeviceConfig } from "../gateway/devices.js";
+import { formatEndpoint } from "../gateway/listener.js";
+import { untilInterrupted } from "./interruption.js";
+import { print, report, warn } from "./terminal.js";
+import { examples, integer, UsageError } from "./usage.js";
+
+interface Options extends Omit<GatewayConfig, "devices"> {
+  device?: DeviceConfig[];
+  config?: string;
+  baud?: number;
+}
+
+function checked<Value>(parse: (text: string) => Value): (text: string) => Value {
+  return (text) => {
+    try {
+      return parse(text);
+    } catch (error) {
+      const { message } = error as Error;
+      throw new InvalidArgumentError(`${message[0].toUpperCase()}${message.slice(1)}.`);
+    }
+  };
+}
+
+function repeated<Value>(
+  parse: (text: string) => Value,
+): (text: string, earlier?: Value[]) => Value[] {
+  return (text, earlier = []) => [...earlier, checked(parse)(text)];
+}
+
+function parseDevice(text: string): DeviceConfig {
+  const [, name, address] = /^([^=]+)=(.+)$/.exec(text) ?? [];
+  if (!address) throw new Error("expected name=address, such as lamp=/dev/ttyUSB0");
+  return { name: checkDeviceName(name), address };
+}
+
+/** Flags add to the file's devices, and override its other settings. */
+function configOf({ config: path, device = [], baud, ...flags }: Options): GatewayConfig {
+  const file = path === undefined ? undefined : readConfig(path);
+  const devices = [...(file?.devices ?? []), ...device].map((one) => ({ baud, ...one }));
+  const config = { ...file, ...flags, devices };
+  if (devices.length === 0) throw new UsageError("name a device with --device, or in --config");
+  const twice = devices.find(({ name }, at) => devices.findIndex((one) => one.name === name) < at);
+  if (twice) throw new UsageError(`two devices are named ${twice.name}`);
+  if ((config.tlsCert === undefined) !== (config.tlsKey === undefined)) {
+    throw new UsageError("--tls-cert and --tls-key go together");
+  }
+  if (config.insecure && config.tlsCert) throw new UsageError("--insecure takes no --tls-cert");
+  return config;
+}
+
+async function run(options: Options): Promise<void> {
+  const config = configOf(options);
+  const interrupted = untilInterrupted();
+  const { startGateway } = await import("../gateway/start.js");
+  const { gateway, endpoint } = await startGateway(config, report);
+  print(formatEndpoint(endpoint));
+  if (config.insecure) warn("--insecure: calls are not encrypted");
+  await interrupted;
+  await gateway.close();
+}
+
+export function define(command: Command): void {
+  const paths = repeated(String);
+  command
+    .option("--device <name=address>", "a device to serve; may be repeated", repeated(parseDevice))
+    .option("--proto <file>", "a .proto file or descriptor set; may be repeated", paths)
+    .option("-I, --include <dir>", "a folder to import .proto files from; may be repeated", paths)
+    .option("--schema <schema>", "the schema of devices that have no introspection")
+    .option("--listen <host:port>", "(default: 127.0.0.1:23557)", checked(parseEndpoint))
+    .option("--insecure", "serve without TLS")
+    .option("--tls-cert <file>", "a certificate chain in PEM, in place of a self-signed one")
+    .option("--tls-key <file>", "its private key in PEM")
+    .option("--state <dir>", "keep the gateway's key and certificate in this folder")
+    .option("--baud <rate>", "of serial ports (default: 115200)", integer(1, 100_000_000))
+    .option("--config <file>", "read these settings from a TOML or JSON file")
+    .action(run);
+  examples(command, [
+    "wwx gateway --device greeter=/dev/ttyUSB0 --proto greeter.proto --insecure",
+    "wwx gateway --config gateway.toml",
+  ]);
+}

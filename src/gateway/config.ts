@@ -1,0 +1,141 @@
+/** What a gateway is to do, and the TOML or JSON file that can say so. */
+import { dirname, extname, resolve } from "node:path";
+import { parse, TomlError } from "smol-toml";
+import { fail } from "../schema/diagnostics.js";
+import { nearest } from "../schema/nearest.js";
+import { Project } from "../schema/project.js";
+import type { DeviceConfig } from "./devices.js";
+import type { Endpoint } from "./listener.js";
+
+const VERSION = 1;
+export const DEFAULT_ENDPOINT: Endpoint = { host: "127.0.0.1", port: 23557 };
+
+export interface GatewayConfig {
+  devices: DeviceConfig[];
+  listen?: Endpoint;
+  insecure?: boolean;
+  state?: string;
+  proto?: string[];
+  include?: string[];
+  /** For devices that cannot describe themselves. */
+  schema?: string;
+  tlsCert?: string;
+  tlsKey?: string;
+}
+
+/** Reads `host:port`, `[v6]:port`, `:port` or `port`. Without a host, it is loopback. */
+export function parseEndpoint(text: string): Endpoint {
+  const match = /^(?:(?:\[([^\]]+)\]|([^:/\s]*)):)?(\d{1,5})$/.exec(text.trim());
+  if (!match || Number(match[3]) > 65_535) throw new Error("expected host:port");
+  return { host: match[1] ?? (match[2] || DEFAULT_ENDPOINT.host), port: Number(match[3]) };
+}
+
+/** Names travel in metadata, which holds printable ASCII alone. */
+export function checkDeviceName(name: string): string {
+  if (/^[!-~](?:[ -~]{0,253}[!-~])?$/.test(name)) return name;
+  throw new Error(
+    "a device's name has 1 to 255 printable ASCII characters, and no space at an end",
+  );
+}
+
+/** Checks one value of the file and converts it. `folder` is where relative paths start. */
+type Reader = (value: unknown, folder: string) => unknown;
+
+function expect<Value>(type: string, what: string): (value: unknown) => Value {
+  return (value) => {
+    if (typeof value === type && value !== "") return value as Value;
+    throw new Error(`expected ${what}, not ${JSON.stringify(value)}`);
+  };
+}
+
+const text = expect<string>("string", "text in quotes");
+const flag = expect<boolean>("boolean", "true or false");
+const path: Reader = (value, folder) => resolve(folder, text(value));
+const paths: Reader = (value, folder) => [value].flat().map((one) => path(one, folder));
+
+function baud(value: unknown): unknown {
+  if (Number.isInteger(value) && (value as number) > 0) return value;
+  throw new Error(`expected a whole number above 0, not ${JSON.stringify(value)}`);
+}
+
+function under<Value>(key: string, read: () => Value): Value {
+  try {
+    return read();
+  } catch (error) {
+    throw new Error(`${key}: ${(error as Error).message}`);
+  }
+}
+
+function entriesOf(value: unknown): [string, unknown][] {
+  if (typeof value === "object" && value && !Array.isArray(value)) return Object.entries(value);
+  throw new Error(`expected a table of keys and values, not ${JSON.stringify(value)}`);
+}
+
+/** Keys are spelled as the command's flags are: `tls-cert` becomes `tlsCert`. */
+function table(readers: Record<string, Reader>): Reader {
+  return (value, folder) => {
+    const entries = entriesOf(value).map(([key, member]) => {
+      if (!Object.hasOwn(readers, key)) {
+        const known = Object.keys(readers);
+        const guess = nearest(key, known);
+        const hint = guess ? `did you mean ${guess}?` : `there are ${known.join(", ")}`;
+        throw new Error(`there is no setting ${JSON.stringify(key)}; ${hint}`);
+      }
+      const name = key.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+      return [name, under(key, () => readers[key](member, folder))];
+    });
+    return Object.fromEntries(entries) as unknown;
+  };
+}
+
+const device = table({ address: text, schema: path, baud, dtr: flag, rts: flag });
+
+const devices: Reader = (value, folder) =>
+  entriesOf(value).map(([name, entry]) =>
+    under(name, () => {
+      const settings = device(typeof entry === "string" ? { address: entry } : entry, folder);
+      if (!(settings as DeviceConfig).address) throw new Error("it has no address");
+      return { ...(settings as DeviceConfig), name: checkDeviceName(name) };
+    }),
+  );
+
+const file = table({
+  version: (value) => value,
+  devices,
+  listen: (value) => parseEndpoint(typeof value === "number" ? String(value) : text(value)),
+  insecure: flag,
+  state: path,
+  proto: paths,
+  include: paths,
+  schema: path,
+  "tls-cert": path,
+  "tls-key": path,
+});
+
+function parsed(configPath: string): unknown {
+  const project = new Project();
+  if (extname(configPath).toLowerCase() === ".json") return project.readJson(configPath);
+  const source = project.read(configPath);
+  try {
+    return parse(source.text);
+  } catch (error) {
+    if (!(error instanceof TomlError)) throw error;
+    const above = source.text.split("\n").slice(0, error.line - 1);
+    const offset = above.reduce((sum, line) => sum + line.length + 1, error.column - 1);
+    return fail(error.message.split("\n")[0], "Correct the TOML.", { source, offset });
+  }
+}
+
+export function readConfig(configPath: string): GatewayConfig {
+  const value = parsed(configPath);
+  const version = (value as { version?: unknown } | null)?.version ?? VERSION;
+  if (version !== VERSION) {
+    const message = `it has version ${JSON.stringify(version)}, and this wireweaver-xs reads ${VERSION}`;
+    fail(message, "Update wireweaver-xs.", configPath);
+  }
+  try {
+    return { devices: [], ...(file(value, dirname(configPath)) as object) };
+  } catch (error) {
+    return fail((error as Error).message, "Correct this setting.", configPath);
+  }
+}

@@ -1,0 +1,169 @@
+/** The gateway's devices by name, each kept connected for as long as it can be reached. */
+import { EventEmitter, setMaxListeners } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import { connect } from "../client/connect.js";
+import { DeviceError, messageOf, printable } from "../client/errors.js";
+import { modelOf, sessionOf } from "../client/inspect.js";
+import type { Peer } from "../client/session/peer.js";
+import type { ConnectOptions, Device } from "../client/types.js";
+import type { Api } from "../schema/model.js";
+import { Code, StatusError } from "./status.js";
+
+const FIRST_RETRY_MS = 100;
+const MAX_RETRY_MS = 2000;
+
+export interface DeviceConfig extends Pick<ConnectOptions, "baud" | "dtr" | "rts"> {
+  name: string;
+  address: string;
+  /** The path of its schema, where that is not the gateway's. */
+  schema?: string;
+}
+
+/** One connection to a device. Its firmware may differ from that of the one before. */
+export interface Presence {
+  readonly device: Device;
+  /** Sends requests on this connection, and on no later one. */
+  readonly peer: Peer;
+  /** Absent if the device has no introspection. */
+  readonly api: Api | undefined;
+  /** Aborts, with the status UNAVAILABLE as its reason, when the connection ends. */
+  readonly lost: AbortSignal;
+}
+
+export class NamedDevice {
+  readonly name: string;
+  presence: Presence | undefined;
+  /** Settles when the first attempt to connect has ended, either way. */
+  readonly firstAttempt: Promise<void>;
+  #endFirstAttempt!: () => void;
+  #absence = "not connected yet";
+  #loss = new AbortController();
+
+  constructor(
+    readonly config: DeviceConfig,
+    private readonly onChange: (news: string) => void,
+  ) {
+    this.name = config.name;
+    this.firstAttempt = new Promise((resolve) => (this.#endFirstAttempt = resolve));
+  }
+
+  /** Throws UNAVAILABLE if the device is absent. */
+  require(): Presence {
+    if (this.presence) return this.presence;
+    throw this.#unavailable();
+  }
+
+  /** Resolves once `stop` has aborted and the port is closed. */
+  async keepConnected(stop: AbortSignal): Promise<void> {
+    const { address, baud, dtr, rts } = this.config;
+    for (let delay = FIRST_RETRY_MS; !stop.aborted; delay = Math.min(2 * delay, MAX_RETRY_MS)) {
+      try {
+        await this.#follow(await connect(address, { baud, dtr, rts, signal: stop }), stop);
+        delay = FIRST_RETRY_MS;
+      } catch (error) {
+        if (!stop.aborted) this.#leave(error);
+      }
+      await sleep(delay, undefined, { signal: stop }).catch(() => {});
+    }
+    this.#endFirstAttempt();
+  }
+
+  #unavailable(): StatusError {
+    return new StatusError(Code.UNAVAILABLE, `device ${this.name} is absent: ${this.#absence}`);
+  }
+
+  /** The client reconnects by itself, until the device comes back with another API. */
+  async #follow(device: Device, stop: AbortSignal): Promise<void> {
+    const close = (): void => void device.close();
+    const closed = new Promise((resolve) => device.on("close", resolve));
+    stop.addEventListener("abort", close);
+    device.on("disconnect", (reason) => this.#leave(reason));
+    device.on("reconnect", () => void this.#arrive(device));
+    if (stop.aborted) close();
+    else await this.#arrive(device);
+    await closed;
+    stop.removeEventListener("abort", close);
+    if (this.presence && !stop.aborted) this.#leave("the connection has been closed");
+    await device.close();
+  }
+
+  async #arrive(device: Device): Promise<void> {
+    const session = sessionOf(device);
+    const { peer } = session;
+    let api: Api | undefined;
+    try {
+      api = await modelOf(device);
+    } catch (error) {
+      if (!(error instanceof DeviceError && error.code === "no-introspection")) {
+        this.#leave(error);
+        return device.close();
+      }
+    }
+    if (!session.connected || session.peer !== peer) return;
+    this.#loss = new AbortController();
+    setMaxListeners(0, this.#loss.signal);
+    this.presence = { device, peer, api, lost: this.#loss.signal };
+    this.#absence = "";
+    this.onChange(`connected, ${device.info.name} ${device.info.version}`);
+    this.#endFirstAttempt();
+  }
+
+  #leave(reason: unknown): void {
+    const isNews = this.#absence !== messageOf(reason);
+    this.#absence = messageOf(reason);
+    this.presence = undefined;
+    this.#loss.abort(this.#unavailable());
+    if (isNews) this.onChange(`absent: ${this.#absence}`);
+    this.#endFirstAttempt();
+  }
+}
+
+/** Emits "change" with a device whenever it has come or gone. */
+export class Devices extends EventEmitter<{ change: [NamedDevice] }> {
+  readonly all: readonly NamedDevice[];
+  readonly #byName: Map<string, NamedDevice>;
+  readonly #stop = new AbortController();
+  #running: Promise<void>[] = [];
+
+  constructor(configs: DeviceConfig[], log: (line: string) => void) {
+    super();
+    this.setMaxListeners(0);
+    setMaxListeners(0, this.#stop.signal);
+    this.all = configs.map((config) => {
+      const device: NamedDevice = new NamedDevice(config, (news) => {
+        log(`${config.name}: ${news}`);
+        this.emit("change", device);
+      });
+      return device;
+    });
+    this.#byName = new Map(this.all.map((device) => [device.name, device]));
+  }
+
+  /** The device, if there is only one. */
+  get lone(): NamedDevice | undefined {
+    return this.all.length === 1 ? this.all[0] : undefined;
+  }
+
+  get(name: string): NamedDevice | undefined {
+    return this.#byName.get(name);
+  }
+
+  /** The device that a call is aimed at. Throws a status if there is none. */
+  find(target: string | undefined): NamedDevice {
+    const device = this.#byName.get(target ?? "");
+    if (device) return device;
+    if (target)
+      throw new StatusError(Code.NOT_FOUND, `there is no device ${printable(target, 80)}`);
+    const advice = "name one in the request's name field, or in the metadata wwx-device";
+    throw new StatusError(Code.INVALID_ARGUMENT, `there are ${this.all.length} devices: ${advice}`);
+  }
+
+  start(): void {
+    this.#running = this.all.map((device) => device.keepConnected(this.#stop.signal));
+  }
+
+  async close(): Promise<void> {
+    this.#stop.abort();
+    await Promise.all(this.#running);
+  }
+}

@@ -1,0 +1,127 @@
+/** gRPC's server reflection, in both of its versions, for whichever services there are just now. */
+import { type DescFile, toBinary } from "@bufbuild/protobuf";
+import { nestedTypes } from "@bufbuild/protobuf/reflect";
+import { FileDescriptorProtoSchema } from "@bufbuild/protobuf/wkt";
+import { compileTexts } from "../schema/proto/descriptors.js";
+import { type Gateway, NO_TARGET } from "./server.js";
+import { Code } from "./status.js";
+
+const DECLARATIONS = `
+service ServerReflection {
+  rpc ServerReflectionInfo(stream ServerReflectionRequest) returns (stream ServerReflectionResponse);
+}
+message ServerReflectionRequest {
+  string host = 1;
+  oneof message_request {
+    string file_by_filename = 3;
+    string file_containing_symbol = 4;
+    ExtensionRequest file_containing_extension = 5;
+    string all_extension_numbers_of_type = 6;
+    string list_services = 7;
+  }
+}
+message ExtensionRequest { string containing_type = 1; int32 extension_number = 2; }
+message ServerReflectionResponse {
+  string valid_host = 1;
+  ServerReflectionRequest original_request = 2;
+  oneof message_response {
+    FileDescriptorResponse file_descriptor_response = 4;
+    ExtensionNumberResponse all_extension_numbers_response = 5;
+    ListServiceResponse list_services_response = 6;
+    ErrorResponse error_response = 7;
+  }
+}
+message FileDescriptorResponse { repeated bytes file_descriptor_proto = 1; }
+message ExtensionNumberResponse { string base_type_name = 1; repeated int32 extension_number = 2; }
+message ListServiceResponse { repeated ServiceResponse service = 1; }
+message ServiceResponse { string name = 1; }
+message ErrorResponse { int32 error_code = 1; string error_message = 2; }
+`;
+
+type Question =
+  | { case: "fileContainingExtension"; value: { containingType: string; extensionNumber: number } }
+  | { case: "fileByFilename" | "fileContainingSymbol" | "allExtensionNumbersOfType"; value: string }
+  | { case: "listServices" | undefined };
+
+/** Each file before those that it imports. */
+export function withImports(files: DescFile[]): DescFile[] {
+  const byName = new Map(files.map((file) => [file.proto.name, file]));
+  for (const { dependencies } of byName.values()) {
+    for (const file of dependencies)
+      if (!byName.has(file.proto.name)) byName.set(file.proto.name, file);
+  }
+  return [...byName.values()];
+}
+
+function declares(file: DescFile, symbol: string): boolean {
+  const owner = symbol.slice(0, symbol.lastIndexOf("."));
+  return [...nestedTypes(file)].some((type) => {
+    if (type.typeName === symbol) return true;
+    if (type.typeName !== owner) return false;
+    const members =
+      type.kind === "service" ? type.methods : type.kind === "message" ? type.fields : [];
+    return members.some(({ name }) => `${owner}.${name}` === symbol);
+  });
+}
+
+function extensionNumbers(file: DescFile, extendee: string): number[] {
+  return [...nestedTypes(file)].flatMap((type) =>
+    type.kind === "extension" && type.extendee.typeName === extendee ? [type.number] : [],
+  );
+}
+
+function refusal(errorCode: Code, errorMessage: string): object {
+  return { case: "errorResponse", value: { errorCode, errorMessage } };
+}
+
+function fileAnswer(file: DescFile | undefined): object {
+  if (!file) return refusal(Code.NOT_FOUND, "not found");
+  const protos = withImports([file]).map(({ proto }) => toBinary(FileDescriptorProtoSchema, proto));
+  return { case: "fileDescriptorResponse", value: { fileDescriptorProto: protos } };
+}
+
+function answer({ services }: Gateway, question: Question): object {
+  const files = withImports([...services.values()].map(({ file }) => file));
+  switch (question.case) {
+    case "listServices": {
+      const service = [...services.keys()].sort().map((name) => ({ name }));
+      return { case: "listServicesResponse", value: { service } };
+    }
+    case "fileByFilename":
+      return fileAnswer(files.find(({ proto }) => proto.name === question.value));
+    case "fileContainingSymbol": {
+      const symbol = question.value;
+      return fileAnswer(services.get(symbol)?.file ?? files.find((file) => declares(file, symbol)));
+    }
+    case "fileContainingExtension": {
+      const { containingType: type, extensionNumber: number } = question.value;
+      return fileAnswer(files.find((file) => extensionNumbers(file, type).includes(number)));
+    }
+    case "allExtensionNumbersOfType": {
+      const baseTypeName = question.value;
+      if (!files.some((file) => declares(file, baseTypeName))) return fileAnswer(undefined);
+      const extensionNumber = files.flatMap((file) => extensionNumbers(file, baseTypeName));
+      return { case: "allExtensionNumbersResponse", value: { baseTypeName, extensionNumber } };
+    }
+    default:
+      return refusal(Code.INVALID_ARGUMENT, "the request asks for nothing");
+  }
+}
+
+export function addReflection(gateway: Gateway): void {
+  for (const version of ["v1", "v1alpha"]) {
+    const text = `syntax = "proto3"; package grpc.reflection.${version}; ${DECLARATIONS}`;
+    const [file] = compileTexts({ [`grpc/reflection/${version}/reflection.proto`]: text }).files;
+    gateway.addService(
+      file.services[0],
+      async (call) => {
+        for await (const bytes of call.requests()) {
+          const originalRequest = call.decode<{ host: string; messageRequest: Question }>(bytes);
+          const messageResponse = answer(gateway, originalRequest.messageRequest);
+          await call.send({ validHost: originalRequest.host, originalRequest, messageResponse });
+        }
+      },
+      NO_TARGET,
+    );
+  }
+}

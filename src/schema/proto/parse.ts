@@ -1,0 +1,61 @@
+/** Runs protobuf.js's parser on one file, and says where it stopped if it fails. */
+import protobuf from "protobufjs";
+import { fail, type SourceFile } from "../diagnostics.js";
+import { type Token, tokensOf } from "./outline.js";
+
+function attempt(text: string): protobuf.IParserResult | Error {
+  try {
+    const options = { keepCase: true, alternateCommentMode: true };
+    return protobuf.parse(text, new protobuf.Root(), options);
+  } catch (error) {
+    return error as Error;
+  }
+}
+
+/** Most of the parser's errors carry no position, so this finds the least text that gives one. */
+function culpritOf(text: string, error: Error): Token | undefined {
+  const tokens = tokensOf(text);
+  let [low, high] = [0, tokens.length - 1];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    const outcome = attempt(text.slice(0, tokens[middle].offset + tokens[middle].text.length));
+    if (outcome instanceof Error && outcome.message === error.message) high = middle;
+    else low = middle + 1;
+  }
+  // A clash shows only at the end of the declaration, whose name or number the message quotes.
+  const [, number, name] = /\bid (-?\d+)|name '(\w+)'/.exec(error.message) ?? [];
+  const quoted = tokens.slice(0, low + 1).filter((token) => token.text === (number ?? name));
+  return quoted.at(-1) ?? tokens[low];
+}
+
+function explain(message: string): [cause: string, fix: string] {
+  const text = message.replace(/ \((?:.*, )?line \d+\)$/, "");
+  const [, what, token, expected] =
+    /^illegal ([\w ]+?) '(.*?)'(?:, '(.*)' expected)?$/s.exec(text) ?? [];
+  if (token === "null") return ["the file ends too early", "Look for a missing } or ;."];
+  if (expected) return [`expected ${expected} but found ${token}`, "Correct the syntax here."];
+  if (what === "token") {
+    const fix = 'Correct the syntax here. Without syntax = "proto3", every field needs a label.';
+    return [`${token} is not expected here`, fix];
+  }
+  if (what) return [`${token} is not a valid ${what.replace(/^id$/, "number")}`, "Correct it."];
+  if (/^illegal (string|comment)/.test(text)) {
+    return [`this ${text.split(" ")[1]} has no end`, "Close it."];
+  }
+  const cause = text
+    .replace(/\bid\b/, "number")
+    .replace(/ in (?:Type|Enum|Root|Namespace) \.?/, " in ");
+  return [
+    cause.replace(/ in $/, ""),
+    /duplicate|reserved/.test(text) ? "Choose another." : "Correct it.",
+  ];
+}
+
+export function parse(source: SourceFile): protobuf.IParserResult {
+  const outcome = attempt(source.text);
+  if (!(outcome instanceof Error)) return outcome;
+  const [cause, fix] = explain(outcome.message);
+  const ended = outcome.message.includes("'null'");
+  const offset = ended ? source.text.trimEnd().length : culpritOf(source.text, outcome)?.offset;
+  return fail(cause, fix, { source, offset: offset ?? 0 });
+}
