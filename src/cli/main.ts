@@ -16,6 +16,7 @@ const COMMANDS: CommandEntry[] = [
   ["check", "say whether two versions of an API understand each other", () => import("./check.js")],
   ["export", "write an API in WireWeaver's Rust syntax", () => import("./export.js")],
   ["sim", "run a device on this computer", () => import("./sim.js")],
+  ["gateway", "serve devices over gRPC", () => import("./gateway.js")],
   ["build", "prepare a project for the Moddable SDK", () => import("./build.js")],
   [
     "firmware",
