@@ -1,0 +1,193 @@
+import type {
+  EmbeddedLogHandlers,
+  EmbeddedLogServer,
+  LogLevel,
+  LogPosition,
+} from "#traits/embedded-log";
+import { StringView } from "../../codec/views.js";
+import { onMount, type Server, type StreamHandler } from "../../device/handlers.js";
+import type { Clock } from "../../link/link.js";
+import { checkedInteger } from "../options.js";
+import { characterStart, Line } from "./line.js";
+import { Field, Ring } from "./ring.js";
+
+export type { LogLevel };
+
+export interface EmbeddedLogOptions {
+  /** The bytes in the ring, 1024 by default. A message takes 6 more than its text. */
+  size?: number;
+  /** Longer text is cut and ends in "…". In bytes, up to 249; 120 by default. */
+  maxLength?: number;
+  /** "Info" by default. */
+  level?: LogLevel;
+}
+
+/** Logs up to four parts with spaces between them. They are named, since a rest parameter allocates. */
+type Write = (a: unknown, b?: unknown, c?: unknown, d?: unknown) => void;
+
+export interface EmbeddedLog extends EmbeddedLogHandlers {
+  error: Write;
+  warn: Write;
+  info: Write;
+  debug: Write;
+  trace: Write;
+  level: { get(): LogLevel; set(level: LogLevel): void };
+}
+
+const enum Rank {
+  Error = 1,
+  Warn,
+  Info,
+  Debug,
+  Trace,
+}
+
+const enum Setting {
+  Size = 1024,
+  MaxLength = 120,
+  /** The most that an event adds to the text of a message. */
+  EventBytes = 32,
+}
+
+const LEVELS: readonly LogLevel[] = /*#__PURE__*/ Object.freeze([
+  "Off",
+  "Error",
+  "Warn",
+  "Info",
+  "Debug",
+  "Trace",
+]);
+
+class Log implements EmbeddedLog {
+  readonly messages: StreamHandler = {
+    onOpen: () => this.#ring.rewind(),
+    onWritable: () => this.#send(),
+  };
+  readonly level = {
+    get: (): LogLevel => LEVELS[this.#rank],
+    set: (level: LogLevel): void => {
+      if (!LEVELS.includes(level)) throw new RangeError(`${level} is not a log level`);
+      this.#rank = LEVELS.indexOf(level);
+      this.#api?.level.changed();
+    },
+  };
+  readonly dropped = { get: (): number => this.#dropped };
+  readonly #ring: Ring;
+  readonly #line: Line;
+  readonly #staged: DataView;
+  readonly #message = { level: LEVELS[0], sequence: 0, time: 0, text: new StringView() };
+  readonly #position: LogPosition = { run: 0, oldest: 0, next: 0 };
+  #rank = 0;
+  #dropped = 0;
+  /** The sequence number of the first message that no host has been sent. */
+  #unsent = 0;
+  #longestSent = 0;
+  #isSending = false;
+  #api: EmbeddedLogServer | undefined;
+  #clock: Clock | undefined;
+
+  constructor(options: EmbeddedLogOptions) {
+    const { size = Setting.Size, maxLength = Setting.MaxLength, level = "Info" } = options;
+    const longest = Field.Text + checkedInteger("maxLength", maxLength, 8, 255 - Field.Text);
+    const { bytes } = (this.#ring = new Ring(
+      checkedInteger("size", size, longest, 1 << 24),
+      longest,
+    ));
+    this.#line = new Line(bytes, size + Field.Text, bytes.length);
+    this.#staged = new DataView(bytes.buffer, size);
+    this.#message.text.bytes = bytes;
+    this.#message.text.start = size + Field.Text;
+    this.level.set(level);
+  }
+
+  [onMount](api: EmbeddedLogServer, server: Server): void {
+    this.#api = api;
+    this.#clock = server.clock;
+    this.#longestSent = server.maxMessage - Setting.EventBytes;
+  }
+
+  position(run: number): LogPosition {
+    const position = this.#position;
+    position.run ||= run;
+    position.oldest = this.#ring.oldest;
+    position.next = this.#ring.next;
+    return position;
+  }
+
+  error(a: unknown, b?: unknown, c?: unknown, d?: unknown): void {
+    if (this.#rank >= Rank.Error) this.#write(Rank.Error, a, b, c, d);
+  }
+
+  warn(a: unknown, b?: unknown, c?: unknown, d?: unknown): void {
+    if (this.#rank >= Rank.Warn) this.#write(Rank.Warn, a, b, c, d);
+  }
+
+  info(a: unknown, b?: unknown, c?: unknown, d?: unknown): void {
+    if (this.#rank >= Rank.Info) this.#write(Rank.Info, a, b, c, d);
+  }
+
+  debug(a: unknown, b?: unknown, c?: unknown, d?: unknown): void {
+    if (this.#rank >= Rank.Debug) this.#write(Rank.Debug, a, b, c, d);
+  }
+
+  trace(a: unknown, b?: unknown, c?: unknown, d?: unknown): void {
+    if (this.#rank >= Rank.Trace) this.#write(Rank.Trace, a, b, c, d);
+  }
+
+  #write(rank: Rank, a: unknown, b: unknown, c: unknown, d: unknown): void {
+    const ring = this.#ring;
+    const line = this.#line;
+    line.clear();
+    line.add(a);
+    if (b !== undefined) line.add(b);
+    if (c !== undefined) line.add(c);
+    if (d !== undefined) line.add(d);
+    this.#staged.setUint8(Field.Length, line.end - ring.size);
+    this.#staged.setUint8(Field.Level, rank);
+    this.#staged.setUint32(Field.Time, this.#clock?.now() ?? 0);
+    while (!ring.hasRoom) this.#overwriteOldest();
+    ring.append();
+    if (this.#api?.messages.isOpen()) this.#send();
+  }
+
+  #overwriteOldest(): void {
+    const isUnsent = this.#unsent === this.#ring.oldest;
+    this.#ring.removeOldest();
+    if (!isUnsent) return;
+    this.#unsent = this.#ring.oldest;
+    this.#dropped = (this.#dropped + 1) >>> 0;
+    this.#api?.dropped.changed();
+  }
+
+  /** Sending may run handlers, which may log. */
+  #send(): void {
+    if (this.#isSending) return;
+    this.#isSending = true;
+    const ring = this.#ring;
+    while (ring.peek()) {
+      const sequence = ring.reading;
+      if (!this.#sendStaged(sequence)) break;
+      if (ring.reading === sequence) ring.advance();
+      if (this.#unsent === sequence) this.#unsent = (sequence + 1) >>> 0;
+    }
+    this.#isSending = false;
+  }
+
+  #sendStaged(sequence: number): boolean {
+    const message = this.#message;
+    const { text } = message;
+    message.level = LEVELS[this.#staged.getUint8(Field.Level)];
+    message.sequence = sequence;
+    message.time = this.#staged.getUint32(Field.Time);
+    text.length = this.#staged.getUint8(Field.Length) - Field.Text;
+    if (text.length > this.#longestSent) {
+      text.length = characterStart(text.bytes, text.start + this.#longestSent) - text.start;
+    }
+    return this.#api!.messages.send(message);
+  }
+}
+
+/** The handlers of `ww_embedded_log::EmbeddedLog`, and the log to write to. It works before `serve`. */
+export function embeddedLog(options: EmbeddedLogOptions = {}): EmbeddedLog {
+  return new Log(options);
+}

@@ -1,0 +1,23 @@
+import Digital from "embedded:io/digital";
+import * as portable from "./portable.js";
+
+export type { DigitalClass, PinOptions } from "./portable.js";
+
+export interface GpioOptions extends Omit<portable.GpioOptions, "io"> {
+  /** `embedded:io/digital` by default. */
+  io?: portable.DigitalClass;
+}
+
+function withIo(options: GpioOptions): portable.GpioOptions {
+  return { ...options, io: options.io ?? Digital };
+}
+
+/** The handlers of `ww_gpio::Bank`. It opens the listed pins at once. */
+export function gpio(options: GpioOptions): ReturnType<typeof portable.gpio> {
+  return portable.gpio(withIo(options));
+}
+
+/** The handlers of an array of banks, as in `ww_impl!(port[]: ww_gpio::Bank)`. */
+export function gpioBanks(options: readonly GpioOptions[]): ReturnType<typeof portable.gpioBanks> {
+  return portable.gpioBanks(options.map(withIo));
+}

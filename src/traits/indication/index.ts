@@ -1,0 +1,92 @@
+import type {
+  AlertBrightness,
+  Brightness,
+  IndicationHandlers,
+  IndicationServer,
+  Mode,
+  TestMode,
+} from "#traits/indication";
+import { type Borrowed, copy } from "../../codec/views.js";
+import { onMount, type Server } from "../../device/handlers.js";
+import type { Timer } from "../../link/link.js";
+import { variant } from "../refusal.js";
+
+export interface IndicationState {
+  mode: Mode;
+  infoBrightness: Brightness;
+  alertBrightness: AlertBrightness;
+  animationEnable: boolean;
+  testMode: TestMode;
+}
+
+export interface IndicationOptions {
+  /** Sets the lights. It is called when the trait is mounted, and after each change. */
+  onChange(state: Readonly<IndicationState>): void;
+  /** The lights that a test can name. */
+  names?: readonly string[];
+  /** Whether any light cannot be switched. */
+  hasNotControllable?: boolean;
+  initial?: Partial<Omit<IndicationState, "testMode">>;
+}
+
+const TEST_MS = 5000;
+const NO_TEST = variant("Off");
+
+class Setting<Key extends Exclude<keyof IndicationState, "testMode">> {
+  constructor(
+    private readonly state: IndicationState,
+    private readonly key: Key,
+    private readonly options: IndicationOptions,
+  ) {}
+
+  get(): IndicationState[Key] {
+    return this.state[this.key];
+  }
+
+  set(value: IndicationState[Key]): void {
+    this.state[this.key] = value;
+    this.options.onChange(this.state);
+  }
+}
+
+/** The handlers of `ww_indication::Indication`. */
+export function indication(options: IndicationOptions): IndicationHandlers {
+  const { names = [], hasNotControllable = false } = options;
+  const state: IndicationState = {
+    mode: "Normal",
+    infoBrightness: "Normal",
+    alertBrightness: "P0",
+    animationEnable: true,
+    ...options.initial,
+    testMode: NO_TEST,
+  };
+  let timer: Timer;
+
+  function setTestMode(borrowed: Borrowed<TestMode>): void {
+    const testMode = copy(borrowed) as TestMode;
+    if ("value" in testMode && !names.includes(testMode.value)) {
+      throw new RangeError("no light has this name");
+    }
+    if (testMode.tag === "Off") timer.stop();
+    else timer.start(TEST_MS);
+    state.testMode = testMode;
+    options.onChange(state);
+  }
+
+  return {
+    mode: new Setting(state, "mode", options),
+    infoBrightness: new Setting(state, "infoBrightness", options),
+    alertBrightness: new Setting(state, "alertBrightness", options),
+    animationEnable: new Setting(state, "animationEnable", options),
+    testMode: { get: () => state.testMode, set: setTestMode },
+    hasNotControllable,
+    names,
+    [onMount](api: IndicationServer, server: Server): void {
+      timer = server.clock.timer(() => {
+        api.testMode.changed();
+        setTestMode(NO_TEST);
+      });
+      options.onChange(state);
+    },
+  };
+}

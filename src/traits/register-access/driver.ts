@@ -1,0 +1,9 @@
+/** Reaches the registers. It is called only within the declared ranges, and throws if it fails. */
+export interface RegisterDriver {
+  /** `width` is in bytes. */
+  read(address: number, width: number): number;
+  write(address: number, value: number, width: number): void;
+  /** Moves neighbouring registers in one transaction. Without these, they go one by one. */
+  readBlock?(address: number, values: Uint32Array, width: number): void;
+  writeBlock?(address: number, values: Uint32Array, width: number): void;
+}

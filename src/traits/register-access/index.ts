@@ -1,0 +1,140 @@
+import type {
+  RegisterAccessHandlers,
+  RegisterAccessServer,
+  RegisterError,
+  RegisterRange,
+} from "#traits/register-access";
+import type { ListView } from "../../codec/views.js";
+import { ok, onMount, type Server, type StreamHandler } from "../../device/handlers.js";
+import { messageOf } from "../../device/invoke.js";
+import type { Timer } from "../../link/link.js";
+import { checkedInteger, ENVELOPE_BYTES } from "../options.js";
+import { clipped, refusal } from "../refusal.js";
+import type { RegisterDriver } from "./driver.js";
+import { checkedRanges, findRange, type RangeOptions } from "./ranges.js";
+import { Watches } from "./watches.js";
+
+export { type I2c, type I2cOptions, i2cRegisters } from "./i2c.js";
+export type { RangeOptions, RegisterDriver };
+
+export interface RegisterAccessOptions {
+  driver: RegisterDriver;
+  /** The only addresses that clients can reach. */
+  ranges: readonly RangeOptions[];
+  /** How often watched registers are read, in ms. 100 by default. */
+  interval?: number;
+  /** How many may be watched at once. 16 by default. */
+  watches?: number;
+}
+
+type Refusal = { ok: false; error: RegisterError };
+type Outcome = typeof ok | Refusal;
+
+const enum Setting {
+  Interval = 100,
+  Watches = 16,
+  /** The arguments of `write_block` beside the values. */
+  BlockBytes = 8,
+}
+
+class Registers implements RegisterAccessHandlers {
+  readonly ranges: readonly RegisterRange[];
+  readonly changes: StreamHandler;
+  readonly maxBlock = {
+    get: (): number => (this.#maxMessage - ENVELOPE_BYTES - Setting.BlockBytes) >> 2,
+  };
+  readonly #driver: RegisterDriver;
+  readonly #watches: Watches;
+  #maxMessage = 0;
+  #timer!: Timer;
+
+  constructor(options: RegisterAccessOptions) {
+    const { driver, ranges, interval = Setting.Interval, watches = Setting.Watches } = options;
+    checkedInteger("interval", interval, 1, 3_600_000);
+    this.ranges = checkedRanges(ranges);
+    this.#driver = driver;
+    this.#watches = new Watches(driver, checkedInteger("watches", watches, 0, 0xffff));
+    this.changes = {
+      onOpen: () => this.#timer.start(interval),
+      onClose: () => {
+        this.#timer.stop();
+        this.#watches.clear();
+      },
+    };
+  }
+
+  [onMount](api: RegisterAccessServer, server: Server): void {
+    this.#maxMessage = server.maxMessage;
+    this.#timer = server.clock.timer(() => this.#watches.poll(api.changes));
+    server.onDisconnect(() => this.#watches.clear());
+  }
+
+  read(address: number): { ok: true; value: number } | Refusal {
+    const block = this.readBlock(address, 1);
+    return block.ok ? { ok: true, value: block.value[0] } : block;
+  }
+
+  write(address: number, value: number): Outcome {
+    return this.#write(address, Uint32Array.of(value));
+  }
+
+  readBlock(address: number, count: number): { ok: true; value: Uint32Array } | Refusal {
+    const range = findRange(this.ranges, address, count, "readable");
+    if (typeof range === "string") return refusal({ tag: range });
+    if (count > this.maxBlock.get()) return refusal({ tag: "BlockTooLong" });
+    const { width, alignment } = range;
+    const values = new Uint32Array(count);
+    const outcome = this.#use((driver) => {
+      if (driver.readBlock && count > 1) return driver.readBlock(address, values, width);
+      values.forEach(
+        (_, index) => (values[index] = driver.read(address + index * alignment, width)),
+      );
+    });
+    return outcome.ok ? { ok: true, value: values } : outcome;
+  }
+
+  writeBlock(address: number, list: ListView<number>): Outcome {
+    if (list.length > this.maxBlock.get()) return refusal({ tag: "BlockTooLong" });
+    const values = new Uint32Array(list.length);
+    list.copyInto(values);
+    return this.#write(address, values);
+  }
+
+  watch(address: number, count: number): Outcome {
+    const range = findRange(this.ranges, address, count, "watchable");
+    if (typeof range === "string") return refusal({ tag: range });
+    return this.#watches.add(address, count, range) ? ok : refusal({ tag: "TooManyWatches" });
+  }
+
+  unwatch(address: number, count: number): Outcome {
+    const range = findRange(this.ranges, address, count, "watchable");
+    if (typeof range === "string") return refusal({ tag: range });
+    this.#watches.remove(address, count, range);
+    return ok;
+  }
+
+  #write(address: number, values: Uint32Array): Outcome {
+    const range = findRange(this.ranges, address, values.length, "writable");
+    if (typeof range === "string") return refusal({ tag: range });
+    const { width, alignment } = range;
+    if (values.some((value) => value >= 256 ** width)) return refusal({ tag: "ValueTooWide" });
+    return this.#use((driver) => {
+      if (driver.writeBlock && values.length > 1) return driver.writeBlock(address, values, width);
+      values.forEach((value, index) => driver.write(address + index * alignment, value, width));
+    });
+  }
+
+  #use(step: (driver: RegisterDriver) => void): Outcome {
+    try {
+      step(this.#driver);
+      return ok;
+    } catch (error) {
+      return refusal({ tag: "Bus", value: clipped(messageOf(error), this.#maxMessage) });
+    }
+  }
+}
+
+/** The handlers of `ww_register_access::RegisterAccess`. */
+export function registerAccess(options: RegisterAccessOptions): RegisterAccessHandlers {
+  return new Registers(options);
+}
