@@ -2,7 +2,7 @@
 // image here, where ESP-IDF would check their format.
 import { type Flash, partitionOf } from "./flash.js";
 import { bytesOf, checkBufferFormat } from "./format.js";
-import type { Bytes } from "./host.js";
+import { type Bytes, restart } from "./host.js";
 import { BLOCK_LENGTH, bootFrom, nextSlot } from "./partitions.js";
 
 interface Options {
@@ -11,6 +11,9 @@ interface Options {
   byteLength?: number;
   format?: string;
 }
+
+// What an app needs to boot its update. The SDK's modules/io/system has this global.
+Object.assign(globalThis, { System: { restart } });
 
 let inProgress: Update | undefined;
 
