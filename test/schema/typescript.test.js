@@ -57,6 +57,8 @@ const MISTAKES = [
   ["const a = ;", /api.ts:2:11: Expression expected/],
   ["\n\nconst a: number = missing;", /api.ts:4:19: ReferenceError: missing is not defined/],
   ['import "./absent.js";', /api.ts:2:1: Error: Cannot find module/],
+  ["await 1;", /api.ts:2:\d+: SyntaxError.*top-level await/s],
+  [withResources("a: ww.method(),\na: ww.method(),"), /api.ts:5:1: a is given twice/],
   ["export const a = 1;", /no API in this file/],
   [withResources("a: ww.property(ww.u7),"), /api.ts:4:1: Root.a has no type/],
   [withResources("a: ww.method({ b: ww.vec(1) }),"), /api.ts:4:16: Root.a.b has no type/],

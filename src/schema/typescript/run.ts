@@ -25,6 +25,23 @@ function localFile(from: string, specifier: string): string | undefined {
   return candidates.find((each) => statSync(each, { throwIfNoEntry: false })?.isFile());
 }
 
+/** JavaScript would keep the last of two members with one key, and so shift the ids unnoticed. */
+function rejectRepeatedKeys(source: SourceFile, tree: ts.SourceFile, node: ts.Node = tree): void {
+  const keys = new Set<string>();
+  const members = ts.isObjectLiteralExpression(node)
+    ? node.properties.filter((each) => !ts.isAccessor(each))
+    : [];
+  for (const { name } of members) {
+    if (!name || !("text" in name)) continue;
+    if (keys.has(name.text)) {
+      const at = { source, offset: name.getStart(tree) };
+      fail(`${name.text} is given twice`, "Rename or remove one of them.", at);
+    }
+    keys.add(name.text);
+  }
+  node.forEachChild((child) => rejectRepeatedKeys(source, tree, child));
+}
+
 export class Runner {
   readonly #project: Project;
   readonly #modules = new Map<string, { source: SourceFile; map: SourceMap; exports: Exports }>();
@@ -60,6 +77,7 @@ export class Runner {
       const message = ts.flattenDiagnosticMessageText(messageText, " ");
       fail(message, "Correct the TypeScript here.", { source, offset: start });
     }
+    rejectRepeatedKeys(source, ts.createSourceFile(path, source.text, ts.ScriptTarget.Latest));
     const module = { source, map: new SourceMap(JSON.parse(sourceMapText!)), exports: {} };
     this.#modules.set(filename, module);
     const body = compileFunction(outputText, ["exports", "require"], { filename });
