@@ -19,7 +19,7 @@ const SCRIPT = /\.[jt]s$/;
 /** The SDK's compiler turns a function of just this form into the C function itself. */
 function nativeModule(): string {
   const functions = nativesIn([KERNEL_FOLDER]).map(({ name, symbol }) => {
-    return `export function ${name}() { return native("${symbol}").call(this); }`;
+    return `export function ${name}(...args) { return native("${symbol}").call(this, ...args); }`;
   });
   return functions.join("\n");
 }
