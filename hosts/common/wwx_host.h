@@ -63,4 +63,28 @@ void wwx_board_abort(void) __attribute__((noreturn));
 // Memory for XS's heaps and its stack, aligned to 8 bytes and never freed. NULL if there is none.
 void *wwx_board_allocate(size_t size);
 
+// The rest is needed only for an app that uses Digital, PWM or Analog. Pins are numbered from 0 to
+// 63, and levels go from 0 to 1.
+
+typedef enum {
+  WWX_PIN_INPUT,
+  WWX_PIN_PULL_UP,
+  WWX_PIN_PULL_DOWN,
+  WWX_PIN_PULL_UP_DOWN,
+  WWX_PIN_OUTPUT = 8,
+  WWX_PIN_OPEN_DRAIN,
+  WWX_PIN_PWM = 16,
+  WWX_PIN_ANALOG
+} wwx_pin_mode;
+
+// `detail` is a PWM's frequency, an output's first level, or whether an input's changes are wanted.
+// Returns NULL, or why not, in words that follow "pin 4".
+const char *wwx_board_open_pin(int pin, wwx_pin_mode mode, int32_t detail);
+void wwx_board_close_pin(int pin);
+float wwx_board_read_pin(int pin);
+void wwx_board_write_pin(int pin, float level);
+
+// Runs the app's callback for an input. Call it from the main loop, never from an interrupt.
+void wwx_host_pin_changed(int pin, bool is_high);
+
 #endif

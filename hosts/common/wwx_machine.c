@@ -127,6 +127,10 @@ void wwx_host_emit_text(wwx_host_event event, const char *text) {
   emit(event, 0, text);
 }
 
+void wwx_host_pin_changed(int pin, bool is_high) {
+  emit(WWX_EVENT_PIN, pin << 1 | is_high, NULL);
+}
+
 static int32_t until_alarm(void) {
   if (!has_alarm)
     return WWX_HOST_FOREVER;

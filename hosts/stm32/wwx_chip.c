@@ -48,8 +48,8 @@ void wwx_chip_set_pin(int pin, uint32_t mode, uint32_t pull, uint32_t function) 
 
 void wwx_chip_open_serial(uint32_t baud) {
   wwx_chip_enable_clock(&WWX_APB2_CLOCKS, USART1_CLOCK);
-  wwx_chip_set_pin(WWX_PIN_SERIAL_TRANSMIT, WWX_GPIO_FUNCTION, WWX_GPIO_FLOATING, USART_FUNCTION);
-  wwx_chip_set_pin(WWX_PIN_SERIAL_RECEIVE, WWX_GPIO_FUNCTION, WWX_GPIO_PULL_UP, USART_FUNCTION);
+  wwx_chip_set_pin(WWX_SERIAL_TRANSMIT_PIN, WWX_GPIO_FUNCTION, WWX_GPIO_FLOATING, USART_FUNCTION);
+  wwx_chip_set_pin(WWX_SERIAL_RECEIVE_PIN, WWX_GPIO_FUNCTION, WWX_GPIO_PULL_UP, USART_FUNCTION);
   WWX_USART1->divider = (WWX_APB2_HZ + baud / 2) / baud;
   WWX_USART1->control = USART_ON | TRANSMITTER_ON | RECEIVER_ON | WWX_USART_RECEIVED;
   WWX_NVIC_ENABLE(WWX_USART1_IRQ);
@@ -57,7 +57,7 @@ void wwx_chip_open_serial(uint32_t baud) {
 
 void wwx_chip_open_log(uint32_t baud) {
   wwx_chip_enable_clock(&WWX_APB1_CLOCKS, USART3_CLOCK);
-  wwx_chip_set_pin(WWX_PIN_LOG, WWX_GPIO_FUNCTION, WWX_GPIO_FLOATING, USART_FUNCTION);
+  wwx_chip_set_pin(WWX_LOG_PIN, WWX_GPIO_FUNCTION, WWX_GPIO_FLOATING, USART_FUNCTION);
   WWX_USART3->divider = (WWX_APB1_HZ + baud / 2) / baud;
   WWX_USART3->control = USART_ON | TRANSMITTER_ON;
 }

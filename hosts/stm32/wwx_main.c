@@ -39,7 +39,7 @@ int main(void) {
       .buffer_size = BUFFER_SIZE,
       .slots = 5120,
       .more_slots = 256,
-      .chunk_bytes = 24 << 10,
+      .chunk_bytes = 16 << 10,
       .more_chunk_bytes = 4 << 10,
       .stack_slots = 768,
       .c_stack_limit = wwx_stack_bottom + WWX_STACK_RESERVE,

@@ -1,12 +1,9 @@
 // Digital, PWM and analog pins. Levels go from 0 to 1.
-#include "wwx_internal.h"
-
+#include "wwx_host.h"
 #include "wwx_stm32.h"
 
 #define PIN_COUNT 64
-
-// The same numbers are in src/sim/modules/pin-modes.ts.
-enum { INPUT, PULL_UP, PULL_DOWN, OUTPUT = 8, OPEN_DRAIN, PWM = 16, ANALOG };
+#define NO_CHANNEL (-1)
 
 typedef struct {
   volatile uint32_t control, unused[4], event, modes[2], enable, count, prescaler, period, repeat;
@@ -38,58 +35,19 @@ static const pwm_output pwm_outputs[] = {
 static uint8_t modes[PIN_COUNT];
 static uint64_t watched, last_seen;
 
-static const pwm_output *pwm_output_of(xsMachine *the, int pin) {
+static const pwm_output *pwm_output_of(int pin) {
   for (size_t index = 0; index < sizeof pwm_outputs / sizeof *pwm_outputs; index++)
     if (pwm_outputs[index].pin == pin)
       return &pwm_outputs[index];
-  xsRangeError("pin %d has no PWM output on the STM32F405", pin);
+  return NULL;
 }
 
-static uint32_t analog_channel_of(xsMachine *the, int pin) {
+static int analog_channel_of(int pin) {
   if (pin < 8)
-    return (uint32_t)pin;
+    return pin;
   if (pin == 16 || pin == 17)
-    return (uint32_t)pin - 8;
-  if (pin >= 32 && pin < 38)
-    return (uint32_t)pin - 22;
-  xsRangeError("pin %d has no analog input on the STM32F405", pin);
-}
-
-static int pin_in_argument(xsMachine *the) {
-  int pin = xsmcToInteger(xsArg(0));
-  if (pin < 0 || pin >= PIN_COUNT)
-    xsRangeError("invalid pin");
-  if (pin == WWX_PIN_SERIAL_TRANSMIT || pin == WWX_PIN_SERIAL_RECEIVE || pin == WWX_PIN_LOG)
-    xsUnknownError("in use");
-  return pin;
-}
-
-static void open_pwm(xsMachine *the, int pin, uint32_t hz) {
-  const pwm_output *output = pwm_output_of(the, pin);
-  timer *unit = TIMER(output->timer);
-  if (hz < 1 || hz > TIMER_HZ / 2)
-    xsRangeError("invalid hz");
-  uint32_t cycles = TIMER_HZ / hz, prescaler = cycles >> 16, period = cycles / (prescaler + 1) - 1;
-  wwx_chip_enable_clock(&WWX_APB1_CLOCKS, output->timer - 2);
-  if (unit->enable >> 4 * output->channel & 1)
-    xsUnknownError("in use");
-  if (unit->enable && (unit->prescaler != prescaler || unit->period != period))
-    xsRangeError("pin %d shares its timer with a PWM of another frequency", pin);
-  unit->prescaler = prescaler;
-  unit->period = period;
-  unit->compare[output->channel] = 0;
-  unit->modes[output->channel / 2] |= PRELOADED_PWM_MODE << 8 * (output->channel % 2);
-  unit->enable |= 1u << 4 * output->channel;
-  unit->event = unit->control = 1;
-  wwx_chip_set_pin(pin, WWX_GPIO_FUNCTION, WWX_GPIO_FLOATING, output->timer == 2 ? 1 : 2);
-}
-
-static void open_analog(xsMachine *the, int pin) {
-  analog_channel_of(the, pin);
-  wwx_chip_enable_clock(&WWX_APB2_CLOCKS, ADC_CLOCK);
-  ADC_COMMON = ADC_CLOCK_BY_4;
-  ADC_CONTROL = ADC_ON;
-  wwx_chip_set_pin(pin, WWX_GPIO_ANALOG, WWX_GPIO_FLOATING, 0);
+    return pin - 8;
+  return pin >= 32 && pin < 38 ? pin - 22 : NO_CHANNEL;
 }
 
 static void set_output(int pin, bool is_high) {
@@ -100,66 +58,101 @@ static uint64_t input_bit(int pin) {
   return (uint64_t)(WWX_GPIO_OF(pin)->input >> pin % 16 & 1) << pin;
 }
 
-// Arguments: pin, mode, and a PWM's frequency, an output's first level, or whether to watch an
-// input.
-void wwx_pins_open(xsMachine *the) {
-  int pin = pin_in_argument(the), mode = xsmcToInteger(xsArg(1)), detail = xsmcToInteger(xsArg(2));
-  if (mode == PWM) {
-    open_pwm(the, pin, (uint32_t)detail);
-  } else if (mode == ANALOG) {
-    open_analog(the, pin);
-  } else if (mode == OUTPUT || mode == OPEN_DRAIN) {
-    wwx_chip_enable_clock(&WWX_AHB1_CLOCKS, pin / 16);
-    set_output(pin, detail != 0);
-    if (mode == OPEN_DRAIN)
-      WWX_GPIO_OF(pin)->open_drain |= 1u << pin % 16;
-    wwx_chip_set_pin(pin, WWX_GPIO_OUTPUT, WWX_GPIO_FLOATING, 0);
-  } else if (mode >= INPUT && mode <= PULL_DOWN) {
-    wwx_chip_set_pin(pin, WWX_GPIO_INPUT, (uint32_t)mode, 0);
-    last_seen = (last_seen & ~(1ull << pin)) | input_bit(pin);
-    watched |= (uint64_t)(detail != 0) << pin;
-  } else {
-    xsRangeError("invalid mode");
-  }
-  modes[pin] = (uint8_t)mode;
+static const char *open_pwm(int pin, int32_t hz) {
+  const pwm_output *output = pwm_output_of(pin);
+  if (!output)
+    return "has no PWM output on the STM32F405";
+  if (hz < 1 || hz > TIMER_HZ / 2)
+    return "cannot have that frequency";
+  timer *unit = TIMER(output->timer);
+  uint32_t cycles = TIMER_HZ / (uint32_t)hz, prescaler = cycles >> 16;
+  uint32_t period = cycles / (prescaler + 1) - 1;
+  wwx_chip_enable_clock(&WWX_APB1_CLOCKS, output->timer - 2);
+  if (unit->enable >> 4 * output->channel & 1)
+    return "shares its timer's channel with another PWM";
+  if (unit->enable && (unit->prescaler != prescaler || unit->period != period))
+    return "shares its timer with a PWM of another frequency";
+  unit->prescaler = prescaler;
+  unit->period = period;
+  unit->compare[output->channel] = 0;
+  unit->modes[output->channel / 2] |= PRELOADED_PWM_MODE << 8 * (output->channel % 2);
+  unit->enable |= 1u << 4 * output->channel;
+  unit->event = unit->control = 1;
+  wwx_chip_set_pin(pin, WWX_GPIO_FUNCTION, WWX_GPIO_FLOATING, output->timer == 2 ? 1 : 2);
+  return NULL;
 }
 
-void wwx_pins_close(xsMachine *the) {
-  int pin = pin_in_argument(the);
-  if (modes[pin] == PWM) {
-    const pwm_output *output = pwm_output_of(the, pin);
+static const char *open_analog(int pin) {
+  if (analog_channel_of(pin) == NO_CHANNEL)
+    return "has no analog input on the STM32F405";
+  wwx_chip_enable_clock(&WWX_APB2_CLOCKS, ADC_CLOCK);
+  ADC_COMMON = ADC_CLOCK_BY_4;
+  ADC_CONTROL = ADC_ON;
+  wwx_chip_set_pin(pin, WWX_GPIO_ANALOG, WWX_GPIO_FLOATING, 0);
+  return NULL;
+}
+
+static void open_output(int pin, bool is_open_drain, bool is_high) {
+  wwx_chip_enable_clock(&WWX_AHB1_CLOCKS, pin / 16);
+  set_output(pin, is_high);
+  if (is_open_drain)
+    WWX_GPIO_OF(pin)->open_drain |= 1u << pin % 16;
+  wwx_chip_set_pin(pin, WWX_GPIO_OUTPUT, WWX_GPIO_FLOATING, 0);
+}
+
+// The first three modes have the numbers of their pull resistors.
+static void open_input(int pin, wwx_pin_mode mode, bool is_watched) {
+  wwx_chip_set_pin(pin, WWX_GPIO_INPUT, mode, 0);
+  last_seen = (last_seen & ~(1ull << pin)) | input_bit(pin);
+  watched |= (uint64_t)is_watched << pin;
+}
+
+const char *wwx_board_open_pin(int pin, wwx_pin_mode mode, int32_t detail) {
+  if (pin == WWX_SERIAL_TRANSMIT_PIN || pin == WWX_SERIAL_RECEIVE_PIN || pin == WWX_LOG_PIN)
+    return "belongs to a USART";
+  if (mode == WWX_PIN_PULL_UP_DOWN)
+    return "cannot be pulled both ways";
+  modes[pin] = (uint8_t)mode;
+  if (mode == WWX_PIN_PWM)
+    return open_pwm(pin, detail);
+  if (mode == WWX_PIN_ANALOG)
+    return open_analog(pin);
+  if (mode == WWX_PIN_OUTPUT || mode == WWX_PIN_OPEN_DRAIN)
+    open_output(pin, mode == WWX_PIN_OPEN_DRAIN, detail != 0);
+  else
+    open_input(pin, mode, detail != 0);
+  return NULL;
+}
+
+void wwx_board_close_pin(int pin) {
+  if (modes[pin] == WWX_PIN_PWM) {
+    const pwm_output *output = pwm_output_of(pin);
     TIMER(output->timer)->enable &= ~(1u << 4 * output->channel);
   }
   wwx_chip_set_pin(pin, WWX_GPIO_INPUT, WWX_GPIO_FLOATING, 0);
   WWX_GPIO_OF(pin)->open_drain &= ~(1u << pin % 16);
   watched &= ~(1ull << pin);
-  modes[pin] = INPUT;
 }
 
-void wwx_pins_read(xsMachine *the) {
-  int pin = pin_in_argument(the);
-  if (modes[pin] != ANALOG) {
-    xsmcSetInteger(xsResult, input_bit(pin) != 0);
-    return;
-  }
-  ADC_SEQUENCE = analog_channel_of(the, pin);
+float wwx_board_read_pin(int pin) {
+  if (modes[pin] != WWX_PIN_ANALOG)
+    return input_bit(pin) != 0;
+  ADC_SEQUENCE = (uint32_t)analog_channel_of(pin);
   ADC_CONTROL = ADC_ON | ADC_START;
   // A conversion takes less than a microsecond. QEMU never reports one as done.
   for (int tries = 0; tries < 1000 && !(ADC_STATUS & ADC_DONE); tries++) {
   }
-  xsmcSetNumber(xsResult, (ADC_DATA & 0xfff) / 4095.0);
+  return (float)(ADC_DATA & 0xfff) / 4095;
 }
 
-void wwx_pins_write(xsMachine *the) {
-  int pin = pin_in_argument(the);
-  float level = (float)xsmcToNumber(xsArg(1));
-  if (modes[pin] == PWM) {
-    const pwm_output *output = pwm_output_of(the, pin);
-    timer *unit = TIMER(output->timer);
-    unit->compare[output->channel] = (uint32_t)(level * (float)(unit->period + 1));
-  } else {
+void wwx_board_write_pin(int pin, float level) {
+  if (modes[pin] != WWX_PIN_PWM) {
     set_output(pin, level > 0);
+    return;
   }
+  const pwm_output *output = pwm_output_of(pin);
+  timer *unit = TIMER(output->timer);
+  unit->compare[output->channel] = (uint32_t)(level * (float)(unit->period + 1));
 }
 
 void wwx_pins_poll(void) {
@@ -167,6 +160,6 @@ void wwx_pins_poll(void) {
     if (!(watched >> pin & 1) || input_bit(pin) == (last_seen & 1ull << pin))
       continue;
     last_seen ^= 1ull << pin;
-    wwx_host_emit(WWX_EVENT_PIN, pin << 1 | (int)(last_seen >> pin & 1));
+    wwx_host_pin_changed(pin, last_seen >> pin & 1);
   }
 }

@@ -32,7 +32,7 @@ typedef struct {
 
 // Pins are numbered 16 to a port: PA0 is 0, PB0 is 16, PC0 is 32.
 #define WWX_GPIO_OF(pin) ((wwx_gpio *)(0x40020000 + (pin) / 16 * 0x400))
-enum { WWX_PIN_SERIAL_TRANSMIT = 9, WWX_PIN_SERIAL_RECEIVE = 10, WWX_PIN_LOG = 42 };
+enum { WWX_SERIAL_TRANSMIT_PIN = 9, WWX_SERIAL_RECEIVE_PIN = 10, WWX_LOG_PIN = 42 };
 enum { WWX_GPIO_INPUT, WWX_GPIO_OUTPUT, WWX_GPIO_FUNCTION, WWX_GPIO_ANALOG };
 enum { WWX_GPIO_FLOATING, WWX_GPIO_PULL_UP, WWX_GPIO_PULL_DOWN };
 

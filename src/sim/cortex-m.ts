@@ -57,7 +57,7 @@ export async function buildStm32(
   folder: string,
   { ccm = CCM_ON_SILICON, nativeFolders = [] as readonly string[] } = {},
 ): Promise<string> {
-  const library = await buildLibrary(CORTEX_M4, app, folder, { nativeFolders, board: STM32 });
+  const library = await buildLibrary(CORTEX_M4, app, folder, nativeFolders);
   const { objectsOf } = await compileFolders(CORTEX_M4, [CORTEX_M, STM32]);
   const firmware = join(folder, "firmware.elf");
   await runTool(CORTEX_M4.compiler, [

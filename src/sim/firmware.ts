@@ -14,7 +14,7 @@ async function compile(
   folder: string,
   options: FirmwareOptions,
 ): Promise<AppImage> {
-  const aliases = { [hostModule("pins")]: hostModule("stm32-pins"), ...options.aliases };
+  const aliases = { [hostModule("pins")]: hostModule("board-pins"), ...options.aliases };
   const script = await bundle(project, { engine: "xs", ...options, aliases, preludes: [] });
   await mkdir(folder, { recursive: true });
   return compileApp(script, folder);
@@ -40,5 +40,10 @@ export async function buildEmbeddable(
   options: FirmwareOptions = {},
 ): Promise<string> {
   const folder = resolve(output);
-  return buildLibrary(toolchain, await compile(project, folder, options), folder, options);
+  return buildLibrary(
+    toolchain,
+    await compile(project, folder, options),
+    folder,
+    options.nativeFolders,
+  );
 }

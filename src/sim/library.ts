@@ -20,19 +20,19 @@ export async function compileApp(script: string, folder: string): Promise<AppIma
   return { script, path };
 }
 
-/** Writes `libwwx.a` and `wwx_host.h` to `folder`. A `board` supplies further natives when linking. */
+/** Writes `libwwx.a` and `wwx_host.h` to `folder`. */
 export async function buildLibrary(
   toolchain: Toolchain,
   app: AppImage,
   folder: string,
-  { nativeFolders = [], board }: { nativeFolders?: readonly string[]; board?: string } = {},
+  nativeFolders: readonly string[] = [],
 ): Promise<string> {
   const { compiler } = toolchain;
-  const folders = [KERNEL_FOLDER, ...nativeFolders];
+  const folders = [join(COMMON_FOLDER, "pins"), KERNEL_FOLDER, ...nativeFolders];
   const { objects, flags } = await compileFolders(toolchain, folders);
   // What the table does not name, the linker leaves out.
-  const used = nativesIn([COMMON_FOLDER, ...folders, ...(board ? [board] : [])]).filter(
-    ({ name }) => app.script.includes(`"${name.replace(/^host\./, "")}"`),
+  const used = nativesIn([COMMON_FOLDER, ...folders]).filter(({ name }) =>
+    app.script.includes(`"${name.replace(/^host\./, "")}"`),
   );
   const image = `const uint8_t wwx_app_image[] = {${(await readFile(app.path)).join(",")}};\n`;
   await writeFile(join(folder, "wwx_app.c"), nativeTable(used) + image);

@@ -78,7 +78,10 @@ test("pins reach the GPIO registers, and those that cannot serve are refused", (
   const run = spawnSync("qemu-system-arm", [...machine, ...wiring, ...kernel], {
     encoding: "utf8",
   });
-  assert.match(run.stdout, /^true\npin 4 has no PWM.*\npin 8 has no analog.*\nin use\ndone\n/);
+  assert.match(
+    run.stdout,
+    /^true\npin 4 has no PWM.*\npin 8 has no analog.*\npin 9 belongs to a USART\ndone\n/,
+  );
   const writes = [
     /GPIOD.*write.*offset 0x000, value 0x01000000/,
     /GPIOD.*write.*offset 0x018, value 0x00001000/,

@@ -1,4 +1,4 @@
-// The first six are the SDK's numbers for a Digital. All are in hosts/stm32/wwx_pins.c too.
+// The first six are the SDK's numbers for a Digital. All are in hosts/common/wwx_host.h too.
 export const INPUT = 0;
 export const PULL_UP = 1;
 export const PULL_DOWN = 2;

@@ -1,4 +1,4 @@
-// Takes the place of pins.ts in firmware for the STM32F405.
+// Takes the place of pins.ts in firmware, where the pins are real.
 import * as host from "./host.js";
 import type { PinUse } from "./pin-modes.js";
 

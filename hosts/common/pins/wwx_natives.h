@@ -1,4 +1,4 @@
-// The pins of the STM32F405, for src/sim/modules/stm32-pins.ts.
+// Real pins, for src/sim/modules/board-pins.ts.
 #define WWX_NATIVES(X)                                                                             \
   X("host.pinOpen", wwx_pins_open)                                                                 \
   X("host.pinClose", wwx_pins_close)                                                               \
