@@ -1,6 +1,7 @@
 import { createInterface } from "node:readline";
 import { PassThrough } from "node:stream";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { loadSchema } from "../schema/load.js";
 import { parseListen } from "../sim/address.js";
 import type { Engine } from "../sim/bundle.js";
 import {
@@ -9,6 +10,7 @@ import {
   type SimulatedDevice,
   startDevice,
 } from "../sim/device.js";
+import { startMock } from "../sim/mock.js";
 import { untilInterrupted, wasInterrupted } from "./interruption.js";
 import { complain, print, report, styled, warn } from "./terminal.js";
 import { examples, integer, UsageError } from "./usage.js";
@@ -22,6 +24,10 @@ const COMMAND_HELP = "pin <number> [<level from 0 to 1>], heap, or restart";
 
 interface Options extends DeviceOptions {
   borrowCheck: boolean;
+  interactive?: true;
+  mock?: string;
+  root?: string;
+  allowOrigin?: string[];
 }
 
 function listenAddress(text: string): string {
@@ -29,8 +35,31 @@ function listenAddress(text: string): string {
     parseListen(text);
     return text;
   } catch {
-    throw new InvalidArgumentError("Expected tcp://host:port or pty.");
+    throw new InvalidArgumentError("Expected tcp://host:port, ws://host:port or pty.");
   }
+}
+
+function addOrigin(text: string, earlier: string[] = []): string[] {
+  const origin = URL.canParse(text) ? new URL(text).origin : "null";
+  if (origin !== "null" || text === "*") return [...earlier, text === "*" ? text : origin];
+  throw new InvalidArgumentError("Expected an origin such as http://localhost:8080, or *.");
+}
+
+function checkUsage(project: string | undefined, options: Options): void {
+  const { mock, root, allowOrigin, listen, target = "posix" } = options;
+  const isWebSocket = listen?.startsWith("ws:");
+  if ((project === undefined) === (mock === undefined)) {
+    throw new UsageError("give either a project or --mock <schema>");
+  }
+  if (root !== undefined && mock === undefined) throw new UsageError("--root needs --mock");
+  if (allowOrigin && !isWebSocket) throw new UsageError("--allow-origin needs --listen ws://");
+  if (isWebSocket && target !== "posix") throw new UsageError(`${target} has no network`);
+}
+
+async function start(project: string | undefined, options: Options): Promise<SimulatedDevice> {
+  if (project !== undefined) return startDevice(project, options);
+  const { api } = await loadSchema(options.mock!, { root: options.root });
+  return startMock(api, options);
 }
 
 async function chooseEngine({ engine, target = "posix" }: Options): Promise<Engine> {
@@ -58,7 +87,8 @@ async function obeyInput(device: SimulatedDevice): Promise<void> {
   }
 }
 
-async function simulate(project: string, options: Options & { interactive?: true }): Promise<void> {
+async function simulate(project: string | undefined, options: Options): Promise<void> {
+  checkUsage(project, options);
   const engine = await chooseEngine(options);
   const traces = new PassThrough();
   let hasTraced = false;
@@ -68,8 +98,8 @@ async function simulate(project: string, options: Options & { interactive?: true
     traces.write(text);
   };
   try {
-    const checkBorrows = options.borrowCheck;
-    const device = await startDevice(project, { ...options, engine, checkBorrows, onOutput });
+    const { borrowCheck: checkBorrows, allowOrigin: origins } = options;
+    const device = await start(project, { ...options, engine, checkBorrows, origins, onOutput });
     const interrupted = untilInterrupted();
     print(device.address);
     report(styled("dim", `Running on ${ENGINE_TITLES[engine]}. Ctrl-C stops it.`));
@@ -93,8 +123,11 @@ export function define(command: Command): void {
   const engine = new Option("--engine <engine>", "xs, unless there is no C compiler");
   const target = new Option("--target <target>", "this computer, or a processor in QEMU");
   command
-    .argument("<project>", "a folder with main.ts or main.js")
-    .option("--listen <address>", "tcp://host:port, or pty (the default)", listenAddress)
+    .argument("[project]", "a folder with main.ts or main.js")
+    .option("--mock <schema>", "serve a schema without firmware")
+    .option("--root <trait>", "the root trait of that schema")
+    .option("--listen <address>", "tcp://host:port, ws://host:port or pty (default)", listenAddress)
+    .option("--allow-origin <origin>", "let this web page connect to ws:// (repeatable)", addOrigin)
     .addOption(engine.choices(Object.keys(ENGINE_TITLES)))
     .addOption(target.choices(["posix", "cortex-m4", "stm32f405"]))
     .option("--state <dir>", "keep flash and key-value storage in this folder")
@@ -102,5 +135,9 @@ export function define(command: Command): void {
     .option("--no-borrow-check", "do not catch late use of arguments; the check allocates")
     .option("-i, --interactive", `obey lines on stdin: ${COMMAND_HELP}`)
     .action(simulate);
-  examples(command, ["wwx sim examples/rig", "wwx sim . --listen tcp://127.0.0.1:0 --state state"]);
+  examples(command, [
+    "wwx sim examples/rig",
+    "wwx sim . --listen tcp://127.0.0.1:0 --state state",
+    "wwx sim --mock rig.rs --listen ws://127.0.0.1:8080",
+  ]);
 }

@@ -3,16 +3,18 @@ export interface TcpAddress {
   port: number;
 }
 
-/** Reads `tcp://host:port`. `pty` gives undefined. */
+/** Reads `tcp://host:port` or `ws://host:port`. `pty` gives undefined. */
 export function parseListen(text: string): TcpAddress | undefined {
   if (text === "pty") return undefined;
-  const match = /^tcp:\/\/(?:\[([^\]]+)\]|([^:/]*)):(\d{1,5})\/?$/.exec(text);
+  const match = /^(?:tcp|ws):\/\/(?:\[([^\]]+)\]|([^:/]*)):(\d{1,5})\/?$/.exec(text);
   if (!match || Number(match[3]) > 65_535) {
-    throw new RangeError(`cannot listen on "${text}": write tcp://host:port, or pty`);
+    throw new RangeError(
+      `cannot listen on "${text}": write tcp://host:port, ws://host:port or pty`,
+    );
   }
   return { host: match[1] ?? (match[2] || "127.0.0.1"), port: Number(match[3]) };
 }
 
-export function formatTcp({ host, port }: TcpAddress): string {
-  return `tcp://${host.includes(":") ? `[${host}]` : host}:${port}`;
+export function formatTcp({ host, port }: TcpAddress, scheme = "tcp"): string {
+  return `${scheme}://${host.includes(":") ? `[${host}]` : host}:${port}`;
 }

@@ -2,13 +2,14 @@ import { rmSync } from "node:fs";
 import { mkdtemp } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { formatTcp, parseListen } from "./address.js";
+import { formatTcp, parseListen, type TcpAddress } from "./address.js";
 import type { Engine } from "./bundle.js";
 import { DeviceProcess, type Exit } from "./device-process.js";
 import { type AppOptions, type Line, prepare } from "./launch.js";
 import type { HeapCounters, LiveHeap } from "./modules/heap.js";
 import { checkedPin } from "./modules/pin-modes.js";
 import { obstacleToC } from "./posix.js";
+import { relayTo, withWebSocketLink } from "./websocket.js";
 
 export interface RunOptions extends AppOptions {
   /** Gets what the app traces, as it comes. */
@@ -16,8 +17,10 @@ export interface RunOptions extends AppOptions {
 }
 
 export interface DeviceOptions extends RunOptions {
-  /** `tcp://host:port`, or `pty`, which is the default where there are pseudo-terminals. */
+  /** `tcp://host:port`, `ws://host:port`, or `pty`, which is the default where there are pseudo-terminals. */
   listen?: string;
+  /** The web pages that may connect to a `ws://` address, beside those that the app names. */
+  origins?: readonly string[];
 }
 
 export interface RunResult {
@@ -132,6 +135,27 @@ export async function defaultEngine(): Promise<{ engine: Engine; obstacle?: stri
   return obstacle ? { engine: "node", obstacle } : { engine: "xs" };
 }
 
+async function startOnWebSocket(
+  project: string,
+  options: DeviceOptions,
+  address: TcpAddress,
+): Promise<SimulatedDevice> {
+  const { target = "posix", origins = [] } = options;
+  if (target !== "posix") throw new Error(`${target} has no network; listen on tcp://`);
+  return withWebSocketLink(origins, async (links) => {
+    const aliases = { ...links, ...options.aliases };
+    const running = await launch(project, { checkBorrows: true, ...options, aliases }, "none");
+    try {
+      const started = running.next((message) => message.started);
+      const [port] = await Promise.all([relayTo(running, address), started]);
+      return new SimulatedDevice(formatTcp({ ...address, port }, "ws"), running);
+    } catch (error) {
+      running.child.kill();
+      throw error;
+    }
+  });
+}
+
 /** Builds and starts a project, and resolves once its top level has run. */
 export async function startDevice(
   project: string,
@@ -139,6 +163,7 @@ export async function startDevice(
 ): Promise<SimulatedDevice> {
   const obstacle = await obstacleToC();
   const tcp = parseListen(options.listen ?? (obstacle ? "tcp://127.0.0.1:0" : "pty"));
+  if (options.listen?.startsWith("ws:")) return startOnWebSocket(project, options, tcp!);
   if (obstacle && !tcp)
     throw new Error(`there is no pseudo-terminal: ${obstacle}; listen on tcp://`);
   const running = await launch(project, { checkBorrows: true, ...options }, tcp ?? "terminal");

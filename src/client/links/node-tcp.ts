@@ -12,7 +12,7 @@ function endpointOf(address: string): { host: string; port: number } {
   return { host: url.hostname.replace(/^\[|\]$/g, ""), port: Number(url.port) };
 }
 
-function openError(address: string, cause: NodeJS.ErrnoException): DeviceError {
+export function openError(address: string, cause: NodeJS.ErrnoException): DeviceError {
   if (cause.code === "ECONNREFUSED") {
     return new DeviceError("port-missing", `Nothing listens at ${address}`, { cause });
   }

@@ -12,6 +12,19 @@ export const schemes: Scheme[] = [
     },
   },
   {
+    pattern: /^wss?:/i,
+    example: "ws://host:port",
+    async links(address) {
+      const { openNodeSocket } = await import("./node-websocket.js");
+      return (await import("./websocket-link.js")).webSocketLinks(address, openNodeSocket);
+    },
+  },
+  {
+    pattern: /^usb:/i,
+    example: "usb:vid:pid",
+    links: async (address) => (await import("./node-usb.js")).nodeUsbLinks(address),
+  },
+  {
     pattern: /^(?![a-z][a-z0-9+.-]+:)./i,
     example: "a serial port such as /dev/ttyUSB0 or COM3",
     async links(address) {

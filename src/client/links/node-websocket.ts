@@ -1,0 +1,39 @@
+import WebSocket from "ws";
+import { DeviceError, type ErrorCode } from "../errors.js";
+import { openError } from "./node-tcp.js";
+import { closedByPeer, type MessageSocket, type SocketEvents } from "./websocket-link.js";
+
+/** Far above any event: its payload has at most 65535 bytes. */
+const MAX_PAYLOAD_BYTES = 128 * 1024;
+
+const REFUSALS: Record<number, [ErrorCode, string] | undefined> = {
+  401: ["port-denied", "asks for credentials"],
+  403: ["port-denied", "refuses this client"],
+  409: ["port-busy", "has another client"],
+};
+
+export function openNodeSocket(url: string, events: SocketEvents): MessageSocket {
+  const { origin } = new URL(url);
+  const socket = new WebSocket(url, { perMessageDeflate: false, maxPayload: MAX_PAYLOAD_BYTES });
+  let hasOpened = false;
+  socket.on("open", () => {
+    hasOpened = true;
+    events.onOpen();
+  });
+  socket.on("message", (data: Buffer, isBinary) =>
+    events.onMessage(isBinary ? new Uint8Array(data) : data.toString()),
+  );
+  socket.on("ping", events.onSignOfLife).on("pong", events.onSignOfLife);
+  socket.on("unexpected-response", (_request, { statusCode = 0 }) => {
+    const [code, why] = REFUSALS[statusCode] ?? ["port-failed", "serves no WebSocket at this path"];
+    events.onEnd(new DeviceError(code, `${origin} ${why} (HTTP ${statusCode})`));
+  });
+  socket.on("error", (cause) => {
+    if (!hasOpened) return events.onEnd(openError(origin, cause));
+    events.onEnd(
+      new DeviceError("disconnected", `${origin} is gone (${cause.message})`, { cause }),
+    );
+  });
+  socket.on("close", (_code, reason) => events.onEnd(closedByPeer(reason.toString())));
+  return socket;
+}

@@ -1,0 +1,23 @@
+import type { Transport } from "../link/link.js";
+import {
+  type PacketCallbacks,
+  type PacketCarrier,
+  type PacketLinkOptions,
+  packetTransport,
+} from "../link/packet/device.js";
+import { xsClock } from "./xs-clock.js";
+
+export type { PacketCallbacks, PacketCarrier };
+
+/** All options go to the carrier's constructor as they are, beside the callbacks. */
+export interface PacketOptions extends PacketLinkOptions {
+  io: new (options: never) => PacketCarrier;
+  [option: string]: unknown;
+}
+
+/** WireWeaver's USB packet link, for `serve`. */
+export function packet(options: PacketOptions): Transport {
+  const Io = options?.io as new (options: object) => PacketCarrier;
+  if (typeof Io !== "function") throw new TypeError("packet needs io, the class of its carrier");
+  return packetTransport((callbacks) => new Io({ ...options, ...callbacks }), xsClock, options);
+}

@@ -1,0 +1,15 @@
+// What the WebSocket link uses of ECMA-419's sockets. See xs-modules.d.ts for why it stands here.
+
+declare module "embedded:io/socket/listener" {
+  export default class Listener {
+    constructor(options: object);
+    readonly port: number;
+    read(): object | undefined;
+    close(): void;
+  }
+}
+
+declare module "embedded:io/socket/tcp" {
+  const TCP: new (options: object) => import("../link/websocket/doorway.js").Socket;
+  export default TCP;
+}

@@ -1,0 +1,268 @@
+import type { Clock, LinkHost, Transport } from "../link.js";
+import { Prefix, State } from "../mailbox.js";
+import { MessageLink, type MessageLinkOptions, messageLinkSettings } from "../message-link.js";
+import { type Caller, Doorway, type DoorwayOwner, type Network } from "./doorway.js";
+import { type FrameListener, FrameReader } from "./frame-reader.js";
+import { FrameWriter } from "./frame-writer.js";
+import { Area, CloseCode, Head, Opcode } from "./frames.js";
+import { ServerGreeting, Window } from "./greeting.js";
+
+export interface WebSocketLinkOptions extends MessageLinkOptions {
+  /** The web pages that may connect, such as "http://localhost:8080", or "*". None by default. */
+  origins?: readonly string[];
+}
+
+/** Sockets take only whole views, and making one allocates. These have sizes that are powers of two. */
+class Views {
+  private readonly views: Uint8Array[] = [];
+
+  constructor(bytes: Uint8Array, base: number) {
+    for (let size = 1; size <= Area.Size; size *= 2)
+      this.views.push(bytes.subarray(base, base + size));
+  }
+
+  atMost(count: number): Uint8Array {
+    return this.views[Math.min(31 - Math.clz32(count), Area.Shift)];
+  }
+}
+
+/** What lasts as long as one client's socket. */
+class Client {
+  readonly texts: string[] = [];
+  /** What is left at Area.Read. */
+  at = 0;
+  end = 0;
+  /** The length of the ping to answer, or -1. */
+  pong = -1;
+  /** The bytes of all requests so far, and how many of those the client knows to have been served. */
+  received = 0;
+  reported = 0;
+  isBroken = false;
+
+  constructor(
+    readonly caller: Caller,
+    readonly greeting: ServerGreeting,
+    readonly reader: FrameReader,
+    readonly writer: FrameWriter,
+  ) {}
+}
+
+class WebSocketLink extends MessageLink implements DoorwayOwner, FrameListener {
+  private readonly doorway: Doorway;
+  private readonly readViews = new Views(this.bytes, Area.Read);
+  private readonly writeViews = new Views(this.bytes, Area.Write);
+  private client: Client | undefined;
+
+  constructor(
+    host: LinkHost,
+    private readonly network: Network,
+    clock: Clock,
+    lease: number,
+    private readonly backlog: number,
+    origins: readonly string[],
+  ) {
+    super(host, clock, lease);
+    this.doorway = new Doorway(network, origins, this);
+    this.startTicking();
+  }
+
+  get isBusy(): boolean {
+    return this.client !== undefined;
+  }
+
+  admit(caller: Caller): void {
+    const window =
+      Prefix.MaxBytes + this.state[State.MaxMessage] + this.backlog - Window.CancelRoom;
+    const reader = new FrameReader(this.bytes, this.intake, this);
+    const writer = new FrameWriter(this.host.mailbox);
+    this.client = new Client(caller, new ServerGreeting(window), reader, writer);
+    caller.callbacks = this;
+    this.renewLease();
+    this.pump();
+  }
+
+  onEvent(_caller: Caller, isWritable: boolean): void {
+    // Its pongs cannot be read now, but a host that acknowledges our pings is there.
+    if (isWritable && this.isStalled) this.renewLease();
+    this.pump();
+  }
+
+  onGone(): void {
+    this.drop();
+  }
+
+  onControlStart(): void {
+    const client = this.client!;
+    if (client.pong >= 0) this.transmit();
+    // If there was no room, only the last of several pings is answered, as RFC 6455 allows.
+    client.pong = -1;
+  }
+
+  onFrame(opcode: Opcode, length: number): void {
+    if (opcode === Opcode.Binary) this.takeRequest(length);
+    else if (opcode === Opcode.Text) this.takeText(length);
+    else if (opcode === Opcode.Ping) this.client!.pong = length;
+    else if (opcode === Opcode.Close) {
+      // What the host sent before it left is still served.
+      this.host.wake();
+      this.leave(CloseCode.Normal, "");
+    }
+  }
+
+  onViolation(code: CloseCode, why: string): void {
+    this.state[code === CloseCode.TooBig ? State.MessagesDropped : State.FramesDamaged]++;
+    this.leave(code, why);
+  }
+
+  override close(): void {
+    this.leave(CloseCode.GoingAway, "the server has closed");
+    super.close();
+    this.doorway.close();
+  }
+
+  protected override tick(): void {
+    this.doorway.tick();
+    super.tick();
+  }
+
+  protected lapse(): void {
+    this.leave(CloseCode.PolicyViolation, "the host was silent for too long");
+  }
+
+  protected receive(): boolean {
+    const { client } = this;
+    if (client?.isBroken) this.drop();
+    let hasRead = false;
+    while (client && client === this.client) {
+      const { caller, at } = client;
+      client.at = client.reader.read(at, client.end);
+      hasRead ||= client.at > at;
+      if (client !== this.client) break;
+      this.isStalled = client.at < client.end;
+      if (this.isStalled || caller.readable === 0) break;
+      const view = this.readViews.atMost(caller.readable);
+      caller.socket.read(view);
+      caller.readable -= view.length;
+      client.at = Area.Read;
+      client.end = Area.Read + view.length;
+      this.renewLease();
+    }
+    return hasRead;
+  }
+
+  protected transmit(): boolean {
+    const { client, state } = this;
+    const waiting = state[State.OutEnd];
+    while (client) {
+      if (this.stageControl(client)) client.writer.events();
+      if (!this.write(client)) break;
+    }
+    return state[State.OutEnd] < waiting;
+  }
+
+  private takeRequest(length: number): void {
+    if (length === 0) return;
+    if (!this.isConnected)
+      return this.onViolation(CloseCode.ProtocolError, "link_setup is missing");
+    const client = this.client!;
+    client.received = (client.received + length + (length < Prefix.Long ? 1 : 2)) & 0xffff;
+    this.state[State.FramesReceived]++;
+    this.intake.finish();
+  }
+
+  private takeText(length: number): void {
+    const { bytes, intake } = this;
+    const { greeting, texts } = this.client!;
+    let text = "";
+    for (let index = 0; index < Math.min(length, Head.LongestShort); index++) {
+      text += String.fromCharCode(Math.max(bytes[intake.start + index], 1));
+    }
+    intake.length = 0;
+    const answer = greeting.answer(text);
+    if (answer === undefined) return this.onViolation(CloseCode.PolicyViolation, "unknown text");
+    if (answer) texts.push(answer);
+    if (greeting.peerMaxMessage && !this.isConnected)
+      this.host.connect(greeting.peerMaxMessage, true);
+  }
+
+  /** Returns false while events must not follow yet. */
+  private stageControl(client: Client): boolean {
+    const { writer, texts } = client;
+    while (texts.length > 0 && writer.begin(Opcode.Text, texts[0].length)) {
+      writer.ascii(texts.shift()!);
+    }
+    if (client.pong >= 0 && writer.begin(Opcode.Pong, client.pong)) {
+      writer.copy(Area.Control, client.pong);
+      client.pong = -1;
+    }
+    const isBeat = this.isBeatDue && writer.begin(Opcode.Ping, 0);
+    if (isBeat) this.isBeatDue = false;
+    if (client.greeting.hasWindow && texts.length === 0) this.stageReport(client, isBeat);
+    return texts.length === 0 || writer.isInEvent;
+  }
+
+  /** Browsers hide pings from their pages, so a report goes with each. */
+  private stageReport(client: Client, isBeat: boolean): void {
+    const { state } = this;
+    const served = (client.received - (state[State.InEnd] - state[State.InStart])) & 0xffff;
+    const isDue = isBeat || ((served - client.reported) & 0xffff) >= this.backlog >> 1;
+    if (!isDue || !client.writer.begin(Opcode.Binary, Window.ReportBytes)) return;
+    client.writer.byte(served);
+    client.writer.byte(served >> 8);
+    client.reported = served;
+  }
+
+  /** Returns whether all that was staged, and that was something, has gone. */
+  private write(client: Client): boolean {
+    const { caller, writer } = client;
+    if (writer.length === 0) return false;
+    while (writer.length > 0 && caller.writable > 0 && !client.isBroken) {
+      const view = this.writeViews.atMost(Math.min(writer.length, caller.writable));
+      client.isBroken = !this.network.tryWrite(caller.socket, view);
+      caller.writable -= view.length;
+      writer.drop(view.length);
+    }
+    if (client.isBroken) this.pumpSoon();
+    return writer.length === 0 && !client.isBroken;
+  }
+
+  /** Says why, if the socket has room, and closes it. */
+  private leave(code: CloseCode, why: string): void {
+    const { client } = this;
+    if (!client) return;
+    this.transmit();
+    if (client.writer.begin(Opcode.Close, 2 + why.length)) {
+      client.writer.byte(code >> 8);
+      client.writer.byte(code);
+      client.writer.ascii(why);
+      this.write(client);
+    }
+    this.drop();
+  }
+
+  private drop(): void {
+    const { client } = this;
+    if (!client) return;
+    this.client = undefined;
+    this.isStalled = false;
+    client.reader.stop();
+    client.caller.socket.close();
+    this.disconnect();
+  }
+}
+
+/** The WebSocket link over any network stack, which `serve` makes listen. */
+export function webSocketTransport(
+  network: Network,
+  clock: Clock,
+  options: WebSocketLinkOptions = {},
+): Transport {
+  const { lease, backlog } = messageLinkSettings(options);
+  const { origins = [] } = options;
+  if (!Array.isArray(origins)) throw new TypeError("origins must be an array");
+  return {
+    clock,
+    needs: { bytes: Area.End, words: 0, inboxSlack: backlog },
+    open: (host) => new WebSocketLink(host, network, clock, lease, backlog, origins),
+  };
+}

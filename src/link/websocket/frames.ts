@@ -1,0 +1,39 @@
+/** The numbers of RFC 6455, and where the device end keeps its bytes in the mailbox. */
+
+export const enum Opcode {
+  Continuation,
+  Text,
+  Binary,
+  Close = 8,
+  Ping,
+  Pong,
+}
+
+export const enum Head {
+  Final = 0x80,
+  Reserved = 0x70,
+  Opcode = 0x0f,
+  Masked = 0x80,
+  Length = 0x7f,
+  /** Also the longest control frame. */
+  LongestShort = 125,
+  Length16 = 126,
+}
+
+export const enum CloseCode {
+  Normal = 1000,
+  GoingAway = 1001,
+  ProtocolError = 1002,
+  PolicyViolation = 1008,
+  TooBig = 1009,
+}
+
+export const enum Area {
+  Shift = 8,
+  Size = 1 << Shift,
+  Read = 0,
+  Write = Read + Size,
+  /** The payload of the last control frame. */
+  Control = Write + Size,
+  End = Control + Head.LongestShort,
+}

@@ -1,0 +1,23 @@
+// Under `--listen ws://`, this stands for whichever link the app imports.
+import { webSocket, type WebSocketOptions } from "../../device/websocket.js";
+import type { Transport } from "../../link/link.js";
+import { send } from "./host.js";
+
+let isAnnounced = false;
+
+/** Listens on any free port. The first link of the app is the one that the address leads to. */
+export function listenAnywhere(
+  options: Partial<WebSocketOptions>,
+  moreOrigins: readonly string[],
+): Transport {
+  return webSocket({
+    ...options,
+    origins: [...(options.origins ?? []), ...moreOrigins],
+    port: 0,
+    onListening(port) {
+      if (!isAnnounced) send(JSON.stringify({ port }));
+      isAnnounced = true;
+      options.onListening?.(port);
+    },
+  });
+}
