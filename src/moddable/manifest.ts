@@ -48,7 +48,8 @@ export function appManifest(bundle: Bundle, roots: readonly string[], folder: st
       const needed = module ? manifestsOfNatives(module.code) : manifestsOfImport(name);
       needed.forEach((path) => includes.add(pathFrom(folder, path)));
       if (module) modules[name] = sourceOf(module);
-      if (module?.preload) preload.push(name);
+      const run = [...reachedFrom(bundle, [name], platform).values()];
+      if (module && run.every((part) => part?.preload ?? true)) preload.push(name);
     }
     return { include: [...includes], modules, preload };
   });

@@ -2,10 +2,10 @@
 import { basename, sep } from "node:path";
 import commonjs from "@rollup/plugin-commonjs";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
-import { type OutputChunk, type Plugin, rollup } from "rollup";
+import { type GetManualChunk, type OutputChunk, type Plugin, rollup } from "rollup";
 import wireweaver from "../compiler/rollup-plugin.js";
 import { ownPath } from "../sim/tools.js";
-import type { Platform } from "./platforms.js";
+import { type Platform, STAND_INS } from "./platforms.js";
 import { type Choice, resolveForSdk } from "./resolve.js";
 
 export interface Module {
@@ -77,14 +77,20 @@ export async function bundleModules(
     },
   });
   const isPreloaded = (id: string): boolean => isRuntime(id) || tables.has(id);
-  const isMerged = (id: string): boolean => isPreloaded(id) && !isIn("device/boards", id);
+  const chunkOf: GetManualChunk = (id, { getModuleInfo }) => {
+    if (!merge || !isPreloaded(id) || isIn("device/boards", id)) return undefined;
+    // The stand-ins of mcsim cannot be preloaded, so neither can what imports them.
+    const needed = new Set([id]);
+    for (const next of needed) getModuleInfo(next)?.importedIds.forEach((id) => needed.add(id));
+    return [...needed].some((id) => STAND_INS.has(id)) ? "runtime-io" : basename(RUNTIME);
+  };
   const { output } = await build.generate({
     format: "es",
     generatedCode: { constBindings: true },
     hoistTransitiveImports: false,
     minifyInternalExports: false,
     chunkFileNames: "[name].js",
-    manualChunks: (id) => (merge && isMerged(id) ? basename(RUNTIME) : undefined),
+    manualChunks: chunkOf,
   });
   await build.close();
 

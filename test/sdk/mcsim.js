@@ -1,7 +1,7 @@
 // Runs an app in the SDK's simulator, on a display and with a debugger of its own.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -13,8 +13,9 @@ async function startDebugger(onText) {
   const server = createServer((socket) => {
     socket.on("error", () => {});
     socket.setEncoding("utf8").on("data", (text) => {
-      for (const [, line] of text.matchAll(/<(?:log|break)[^>]*>([^<]*)/g)) {
-        onText(line.replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code)));
+      for (const [, place, line] of text.matchAll(/<(?:log|break)([^>]*)>([^<]*)/g)) {
+        const plain = line.replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code));
+        onText(plain.startsWith("#") ? `${place.trim()} ${plain}` : plain);
       }
       if (/<login|<break /.test(text)) socket.write("\r\n<go/>\r\n");
     });
@@ -31,6 +32,7 @@ async function end(child) {
 /** Resolves to `{ address, output, stop() }` once the app has opened its port. */
 export async function startInMcsim(files, { patience = PATIENCE_MS } = {}) {
   const home = mkdtempSync(join(tmpdir(), "wwx-mcsim-"));
+  mkdirSync(join(home, ".config"));
   const display = spawn("Xvfb", ["-displayfd", "1", "-nolisten", "tcp"]);
   const [number] = await Promise.race([
     once(display.stdout, "data"),

@@ -87,7 +87,10 @@ class KernelDispatcher implements Dispatcher, SerialPump {
   serialPump(port: Port, control: SerialControl): SerialPump {
     const { bytes, state } = this.server.mailbox;
     const readView = bytes.subarray(Area.Read, state[State.InBase]);
-    this.roots = [control, port, port.read, port.write, readView, bytes.subarray(0, 0)];
+    // A preloaded native method is a primitive until something makes an object of it.
+    const read: unknown = Object(port.read);
+    const write: unknown = Object(port.write);
+    this.roots = [control, port, read, write, readView, bytes.subarray(0, 0)];
     native.attachPort.apply(this, this.roots);
     return this;
   }

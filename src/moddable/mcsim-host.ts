@@ -1,4 +1,4 @@
-/** Beneath the simulated storage in mcsim, in place of the files of `wwx sim`. */
+/** What the stand-ins for storage need of a host. In mcsim their files last as long as the app. */
 import { bytesOf } from "../sim/modules/format.js";
 import type { Bytes } from "../sim/modules/host-api.js";
 
@@ -19,4 +19,8 @@ export function fileWrite(name: string, bytes: Bytes, offset: number): void {
 
 export function fileReplace(name: string, bytes: Bytes): void {
   files.set(name, bytesOf(bytes).slice());
+}
+
+export function restart(): never {
+  throw new Error("mcsim cannot restart an app; wwx sim can");
 }
