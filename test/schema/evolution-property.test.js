@@ -5,7 +5,7 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { decodePlain, encodePlain } from "../../dist/codec/plain.js";
 import { ProgramBuilder } from "../../dist/compiler/type-programs.js";
-import { compareApis, refusals } from "../../dist/schema/evolution/index.js";
+import { compareApis } from "../../dist/schema/evolution/index.js";
 import { propertyName } from "../../dist/schema/names.js";
 import { isNullable, valueFields } from "../../dist/schema/types.js";
 import { findFlaws } from "../../dist/schema/validate.js";
@@ -180,7 +180,9 @@ test("whatever the check accepts decodes to the same values, in each direction",
         ["old-client", old, next],
         ["new-client", next, old],
       ]) {
-        assert.is(refusals(client, device)([id]) !== undefined, broken.has(direction));
+        // A client compares from its own side, whether it is the older or the newer.
+        const refuses = ({ ids, breaks }) => ids[0] === id && breaks.includes("old-client");
+        assert.is(compareApis(client, device).some(refuses), broken.has(direction));
         if (broken.has(direction)) continue;
         const ends = [client.root.resources[id], device.root.resources[id]];
         send(random, ...(kind === "stream" ? ends.reverse() : ends));

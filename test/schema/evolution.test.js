@@ -1,6 +1,6 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { bumpDue, compareApis, refusals } from "../../dist/schema/evolution/index.js";
+import { bumpDue, compareApis } from "../../dist/schema/evolution/index.js";
 import { readRust } from "../../dist/schema/rust/read.js";
 import { schemaOf } from "./support.js";
 
@@ -90,19 +90,17 @@ for (const [old, next, ...expected] of CASES) {
   });
 }
 
-test("a client is refused what changed, and what lies below it, and nothing else", () => {
+test("a finding has the ids and kind that a client needs to refuse a resource", () => {
   const client = api(
-    "fn same(); fn on(); ww_impl!(left: T); property!(rw p: u8); fn extra(); | trait T { fn a(); }",
+    "fn same(); fn on(); ww_impl!(m: T); property!(rw p: u8); fn extra(); | trait T { fn a(); fn b(); }",
   );
   const device = api(
-    "fn same(); fn erase(); ww_impl!(right: T); property!(ro p: u8); | trait T { fn a(); }",
+    "fn same(); fn erase(); ww_impl!(m: T); property!(ro p: u8); | trait T { fn a(); fn b(c: u8); }",
   );
-  const why = refusals(client, device);
-  assert.is(why([0]), undefined);
-  assert.is(why([1]), "on is different on the device (gone, and id 1 is now erase)");
-  assert.match(why([2, 0]), /^left is different/);
-  assert.is(why([3]), undefined);
-  assert.is(why([4]), "the device has no extra");
+  assert.equal(
+    compareApis(client, device).map(({ ids, kind }) => `${ids} ${kind}`),
+    ["1 replaced", "2,1 layout", "3 access", "4 removed", "1 added"],
+  );
 });
 
 test("the bump that is due depends on whether the API has reached 1.0", () => {

@@ -63,24 +63,10 @@ function compareTraits(old: Trait, next: Trait, types: TypeComparer): Finding[] 
   return [...kept, ...added];
 }
 
-/** Every change that peers can notice, by resource and field. Both models must be valid. */
+/**
+ * Every change that peers can notice, by resource and field. Both models must be valid. With a
+ * client's API as `old` and its device's as `next`, "old-client" marks what the client cannot use.
+ */
 export function compareApis(old: Api, next: Api): Finding[] {
   return compareTraits(old.root, next.root, new TypeComparer());
-}
-
-/**
- * Says why a client must not use a resource of a device, or nothing if it may. A resource is given
- * by its ids from the root of the client's API, without array indices.
- */
-export function refusals(client: Api, device: Api): (ids: readonly number[]) => string | undefined {
-  const reasons = new Map<string, string>();
-  for (const { resource, ids, kind, field, message, breaks } of compareApis(client, device)) {
-    if (kind === "added" || kind === "access" || !breaks.includes("old-client")) continue;
-    const reason =
-      kind === "removed"
-        ? `the device has no ${resource}`
-        : `${resource} is different on the device (${field && `${field}: `}${message})`;
-    if (!reasons.has(ids.join())) reasons.set(ids.join(), reason);
-  }
-  return (ids) => ids.map((_, last) => reasons.get(ids.slice(0, last + 1).join())).find(Boolean);
 }

@@ -1,6 +1,6 @@
 import type { Method, Property, Resource, Stream, Type } from "../model.js";
 import { typeName } from "../type-name.js";
-import { type Difference, TypeComparer } from "./compare-types.js";
+import type { Difference, TypeComparer } from "./compare-types.js";
 
 /** "old-client" is an old client with a new device, "new-client" a new client with an old one. */
 export type Direction = "old-client" | "new-client";
@@ -81,11 +81,7 @@ function compareProperties(old: Property, next: Property, types: TypeComparer): 
 }
 
 /** Compares two resources that have the same id and name. It does not look inside mounts. */
-export function compareResources(
-  old: Resource,
-  next: Resource,
-  types = new TypeComparer(),
-): Change[] {
+export function compareResources(old: Resource, next: Resource, types: TypeComparer): Change[] {
   if (old.kind !== next.kind) return whole(`changed from a ${old.kind} to a ${next.kind}`);
   if (!old.array !== !next.array)
     return whole(next.array ? "became an array" : "is no longer an array");

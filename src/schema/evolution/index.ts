@@ -1,3 +1,2 @@
 export { type Bump, bumpDue } from "./bump.js";
-export { compareApis, type Finding, refusals } from "./compare-apis.js";
-export { type Change, compareResources, type Direction } from "./compare-resources.js";
+export { compareApis, type Finding } from "./compare-apis.js";
