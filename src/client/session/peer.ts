@@ -4,10 +4,9 @@ import { type Event, isEndOfMany } from "../../protocol/plain-event.js";
 import { type ApiName, type Identity, readIdentity } from "../../protocol/plain-identity.js";
 import type { Request } from "../../protocol/plain-request.js";
 import { isCompatible } from "../../protocol/tables.js";
+import { LIMITS } from "../../schema/limits.js";
 import { DeviceError, printable } from "../errors.js";
 import type { RequestOptions } from "./exchange.js";
-
-const MAX_DESCRIPTION_BYTES = 4 * 1024 * 1024;
 
 export interface Description {
   bundle: Uint8Array;
@@ -93,8 +92,8 @@ export class Peer {
       } else if (event.kind !== "Error" && !isEndOfMany(event)) {
         throw new DeviceError("bad-reply", `${label}: the device sent something else`);
       }
-      if (length <= MAX_DESCRIPTION_BYTES) return;
-      throw new DeviceError("too-large", `${label}: over ${MAX_DESCRIPTION_BYTES} bytes`);
+      if (length <= LIMITS.descriptionBytes) return;
+      throw new DeviceError("too-large", `${label}: over ${LIMITS.descriptionBytes} bytes`);
     };
     await this.request(request, { label, answer: "many", onEvent });
     if (length === 0) return undefined;
