@@ -14,5 +14,5 @@ function isAddress(source: string): boolean {
 
 export async function apiOf(source: string, options: DeviceOptions): Promise<Api> {
   if (isAddress(source)) return withDevice(source, options, async (_device, api) => api);
-  return (await loadSchema(source, { root: options.root })).api;
+  return (await loadSchema(source, { root: options.root, include: options.include })).api;
 }

@@ -9,11 +9,12 @@ import type { Api } from "../schema/model.js";
 import { interruption } from "./interruption.js";
 import { oneLine, report, styled } from "./terminal.js";
 import { Tracer } from "./trace.js";
-import { duration, integer, onOrOff, ROOT_OPTION } from "./usage.js";
+import { duration, INCLUDE_OPTION, integer, onOrOff, ROOT_OPTION } from "./usage.js";
 
 export interface DeviceOptions {
   schema?: string;
   root?: string;
+  include?: string[];
   baud?: number;
   dtr?: boolean;
   rts?: boolean;
@@ -31,6 +32,7 @@ export function deviceOptions(command: Command): Command {
   return command
     .option("--schema <schema>", "the device's schema, if it has no introspection")
     .option(...ROOT_OPTION)
+    .option(...INCLUDE_OPTION)
     .option("--baud <rate>", "of a serial port (default: 115200)", integer(1, 2 ** 31 - 1))
     .option("--dtr <on|off>", "the level of a serial port's DTR line", onOrOff)
     .option("--rts <on|off>", "the level of a serial port's RTS line", onOrOff)
@@ -68,8 +70,8 @@ export async function withPlan<Value>(
   options: DeviceOptions,
   plan: (api: Api) => (device: Device) => Promise<Value>,
 ): Promise<Value> {
-  const { schema, root } = options;
-  const api = schema === undefined ? undefined : (await loadSchema(schema, { root })).api;
+  const { schema, root, include } = options;
+  const api = schema === undefined ? undefined : (await loadSchema(schema, { root, include })).api;
   const action = api && plan(api);
   const definition = api && compileApi(api).definition;
   const tracer = new Tracer();

@@ -9,7 +9,7 @@ import type { DeviceConfig } from "../gateway/devices.js";
 import { formatEndpoint } from "../gateway/listener.js";
 import { untilInterrupted } from "./interruption.js";
 import { print, report, warn } from "./terminal.js";
-import { examples, integer, UsageError } from "./usage.js";
+import { examples, INCLUDE_OPTION, integer, UsageError } from "./usage.js";
 
 interface Options extends Omit<GatewayConfig, "devices"> {
   device?: DeviceConfig[];
@@ -71,7 +71,7 @@ export function define(command: Command): void {
   command
     .option("--device <name=address>", "a device to serve; may be repeated", repeated(parseDevice))
     .option("--proto <file>", "a .proto file or descriptor set; may be repeated", paths)
-    .option("-I, --include <dir>", "a folder to import .proto files from; may be repeated", paths)
+    .option(...INCLUDE_OPTION)
     .option("--schema <schema>", "the schema of devices that have no introspection")
     .option("--listen <host:port>", "(default: 127.0.0.1:23557)", checked(parseEndpoint))
     .option("--insecure", "serve without TLS")

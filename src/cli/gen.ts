@@ -9,7 +9,7 @@ import { SchemaError } from "../schema/load.js";
 import { formatVersion } from "../schema/versions.js";
 import { interruption } from "./interruption.js";
 import { complain, print, report, styled } from "./terminal.js";
-import { examples, ROOT_OPTION, SCHEMA_ARGUMENT } from "./usage.js";
+import { examples, INCLUDE_OPTION, ROOT_OPTION, SCHEMA_ARGUMENT } from "./usage.js";
 
 interface Options extends SchemaOptions {
   outDir?: string;
@@ -86,6 +86,7 @@ export function define(command: Command): void {
     .argument(...SCHEMA_ARGUMENT)
     .option("-o, --out-dir <dir>", "where to write (default: generated, beside the schema)")
     .option(...ROOT_OPTION)
+    .option(...INCLUDE_OPTION)
     .option("--no-introspection", "leave out the device's description of itself, to save flash")
     .option("-w, --watch", "generate again whenever the schema changes")
     .option("--json", "report as JSON")

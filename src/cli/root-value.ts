@@ -5,10 +5,11 @@ import type { Programs } from "../codec/program.js";
 import { compileTypes } from "../compiler/type-programs.js";
 import { loadSchema } from "../schema/load.js";
 import type { Api, NamedType } from "../schema/model.js";
-import { ROOT_OPTION, SCHEMA_ARGUMENT } from "./usage.js";
+import { INCLUDE_OPTION, ROOT_OPTION, SCHEMA_ARGUMENT } from "./usage.js";
 
 export interface ValueOptions {
   root?: string;
+  include?: string[];
   json?: boolean;
 }
 
@@ -16,14 +17,24 @@ export function typeArguments(command: Command): Command {
   return command
     .argument(...SCHEMA_ARGUMENT)
     .argument("<Type>", "a struct or enum, as Name or crate::Name")
-    .option(...ROOT_OPTION);
+    .option(...ROOT_OPTION)
+    .option(...INCLUDE_OPTION);
 }
 
 /** A bare name means the schema's own type, else the only one of that name in another crate. */
 function findType(api: Api, typed: string): NamedType {
   const qualified = api.types.map((type) => ({ name: `${type.crate.name}::${type.name}`, type }));
   const own = api.types.filter((type) => type.crate.name === api.crate.name);
-  const found = findNamed(own, typed) ?? findNamed(qualified, typed)?.type;
+  // Protobuf writes `package.Outer.Inner`, or `Outer.Inner`.
+  const dotted = api.types.find(({ crate, name }) =>
+    [name, `${crate.name}.${name}`].some(
+      (full) => full.replaceAll("_", ".") === typed.replaceAll("_", "."),
+    ),
+  );
+  const found =
+    findNamed(own, typed) ??
+    findNamed(qualified, typed)?.type ??
+    (typed.includes(".") ? dotted : undefined);
   if (found) return found;
   const others = qualified.filter(({ type }) => findNamed([type], typed));
   if (others.length === 1) return others[0].type;
@@ -36,9 +47,9 @@ function findType(api: Api, typed: string): NamedType {
 export async function loadType(
   schema: string,
   name: string,
-  { root }: ValueOptions,
+  { root, include }: ValueOptions,
 ): Promise<{ type: NamedType; programs: Programs; address: number }> {
-  const type = findType((await loadSchema(schema, { root })).api, name);
+  const type = findType((await loadSchema(schema, { root, include })).api, name);
   const { programs, addresses } = compileTypes([type]);
   return { type, programs, address: addresses[0] };
 }

@@ -34,6 +34,12 @@ export const ROOT_OPTION = [
   "the root trait, where the schema leaves a choice",
 ] as const;
 
+export const INCLUDE_OPTION = [
+  "-I, --include <dir>",
+  "a folder to import .proto files from; may be repeated",
+  (folder: string, earlier: string[] = []) => [...earlier, folder],
+] as const;
+
 const MILLISECONDS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 

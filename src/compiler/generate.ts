@@ -1,13 +1,15 @@
 /** From a schema on disk to its generated files. */
 import { randomUUID } from "node:crypto";
 import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { basename, dirname, extname, join, resolve } from "node:path";
+import { basename, dirname, extname, join, relative, resolve, sep } from "node:path";
 import { type LoadedSchema, loadSchema } from "../schema/load.js";
 import { emit } from "./emit/index.js";
 
 export interface SchemaOptions {
   /** The name of the root trait, where the schema leaves a choice. */
   root?: string;
+  /** Folders in which a .proto file's imports are sought. */
+  include?: string[];
   /** Whether the device can describe itself. On by default. */
   introspection?: boolean;
 }
@@ -36,12 +38,15 @@ export function optionsOfExisting(path: string): SchemaOptions | undefined {
   const [first, second = ""] = text.replace(/^\ufeff/, "").split(/\r?\n/, 2);
   if (first !== BANNER) return undefined;
   if (!second.startsWith(OPTIONS_PREFIX)) return {};
-  return JSON.parse(second.slice(OPTIONS_PREFIX.length)) as SchemaOptions;
+  const options = JSON.parse(second.slice(OPTIONS_PREFIX.length)) as SchemaOptions;
+  options.include &&= options.include.map((folder) => resolve(dirname(path), folder));
+  return options;
 }
 
-function header({ root, introspection }: SchemaOptions): string {
+function header({ root, include, introspection }: SchemaOptions, folder = "."): string {
   const options = JSON.stringify({
     root,
+    include: include?.map((path) => relative(folder, path).replaceAll(sep, "/")),
     introspection: introspection === false ? false : undefined,
   });
   return options === "{}" ? `${BANNER}\n` : `${BANNER}\n${OPTIONS_PREFIX}${options}\n`;
@@ -72,7 +77,8 @@ export async function generateFiles(
   schema: string,
   options: SchemaOptions & { outDir?: string } = {},
 ): Promise<Generated> {
-  const loaded = await loadSchema(schema, { root: options.root });
+  const { root, include } = options;
+  const loaded = await loadSchema(schema, { root, include, updateLock: true });
   const { module, typings } = emit(loaded.api, options);
   const stem = outputStem(schema, options.outDir);
   const outputs: Generated["outputs"] = [`${stem}.js`, `${stem}.d.ts`];
@@ -81,7 +87,7 @@ export async function generateFiles(
     throw new Error(`${foreign} was not written by wwx gen. Move it, or choose another folder.`);
   }
   mkdirSync(dirname(stem), { recursive: true });
-  replaceFile(outputs[0], header(options) + module);
+  replaceFile(outputs[0], header(options, dirname(stem)) + module);
   replaceFile(outputs[1], header({}) + typings);
   return { ...loaded, outputs };
 }

@@ -91,7 +91,7 @@ export default function wireweaver(options: SchemaOptions = {}): Plugin {
     },
     async load(id) {
       if (!SCHEMA_FILE.test(id) || !isAbsolute(id)) return null;
-      const { api } = await watched(this, loadSchema(id, { root: options.root }));
+      const { api } = await watched(this, loadSchema(id, { ...options, updateLock: true }));
       return { code: emit(api, options).module, map: { mappings: "" } };
     },
   };

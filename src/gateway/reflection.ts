@@ -2,7 +2,7 @@
 import { type DescFile, toBinary } from "@bufbuild/protobuf";
 import { nestedTypes } from "@bufbuild/protobuf/reflect";
 import { FileDescriptorProtoSchema } from "@bufbuild/protobuf/wkt";
-import { compileTexts } from "../schema/proto/descriptors.js";
+import { compileTexts, withImports } from "../schema/proto/descriptors.js";
 import { type Gateway, NO_TARGET } from "./server.js";
 import { Code } from "./status.js";
 
@@ -42,16 +42,6 @@ type Question =
   | { case: "fileContainingExtension"; value: { containingType: string; extensionNumber: number } }
   | { case: "fileByFilename" | "fileContainingSymbol" | "allExtensionNumbersOfType"; value: string }
   | { case: "listServices" | undefined };
-
-/** Each file before those that it imports. */
-export function withImports(files: DescFile[]): DescFile[] {
-  const byName = new Map(files.map((file) => [file.proto.name, file]));
-  for (const { dependencies } of byName.values()) {
-    for (const file of dependencies)
-      if (!byName.has(file.proto.name)) byName.set(file.proto.name, file);
-  }
-  return [...byName.values()];
-}
 
 function declares(file: DescFile, symbol: string): boolean {
   const owner = symbol.slice(0, symbol.lastIndexOf("."));

@@ -10,6 +10,10 @@ export { SchemaError };
 export interface LoadOptions {
   /** The name of the root trait, where the schema leaves a choice. */
   root?: string;
+  /** Folders in which a .proto file's imports are sought. */
+  include?: string[];
+  /** Whether to write a .proto file's lock file, if it is missing or behind. */
+  updateLock?: boolean;
 }
 
 export interface LoadedSchema {
@@ -19,8 +23,10 @@ export interface LoadedSchema {
 }
 
 const KINDS = "A schema is a .rs, .ts or .proto file, or the folder of a crate.";
+const PROTOBUF_EXTENSIONS = ".proto .binpb .pb .desc .dsc .fds .protoset .bin".split(" ");
 
-async function read(project: Project, path: string, { root }: LoadOptions): Promise<Api> {
+async function read(project: Project, path: string, options: LoadOptions): Promise<Api> {
+  const { root } = options;
   const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory();
   const isManifest = basename(path).toLowerCase() === "cargo.toml";
   const extension = extname(path).toLowerCase();
@@ -35,6 +41,10 @@ async function read(project: Project, path: string, { root }: LoadOptions): Prom
   if ([".ts", ".mts", ".js", ".mjs"].includes(extension)) {
     const { readTypeScript } = await import("./typescript/read.js");
     return readTypeScript(project, path, root);
+  }
+  if (PROTOBUF_EXTENSIONS.includes(extension)) {
+    const { readProto } = await import("./proto/read.js");
+    return readProto(project, path, options).api;
   }
   if (isFolder === undefined) fail("there is no such file or folder", KINDS, path);
   return fail("this kind of file is not a schema", KINDS, path);

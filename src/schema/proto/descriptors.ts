@@ -9,7 +9,7 @@ import { linkFile, Symbols } from "./link.js";
 import { type LoweredFile, lowerFile, type Notes } from "./lower.js";
 import { hasCustomOptions, readOptions } from "./options.js";
 
-const MOST_FILES = 1024;
+export const MOST_FILES = 1024;
 
 export interface Descriptors {
   registry: FileRegistry;
@@ -146,4 +146,15 @@ export function compileFile(
   const compilation = new Compilation(find, advice);
   const entry = { identity: realpathSync(path), read: () => source };
   return compilation.finish([compilation.add(nameWithin(include, path), entry)], path);
+}
+
+/** These files, and then all that they import. */
+export function withImports(files: DescFile[]): DescFile[] {
+  const byName = new Map(files.map((file) => [file.proto.name, file]));
+  for (const { dependencies } of byName.values()) {
+    for (const file of dependencies) {
+      if (!byName.has(file.proto.name)) byName.set(file.proto.name, file);
+    }
+  }
+  return [...byName.values()];
 }

@@ -1,0 +1,155 @@
+/** Maps services onto traits: a unary RPC is a method, and any other an array of calls. */
+import type { DescMethod, DescService } from "@bufbuild/protobuf";
+import { nestedTypes } from "@bufbuild/protobuf/reflect";
+import { fail } from "../diagnostics.js";
+import type { Crate, Method, Resource, StructType, Trait, Type } from "../model.js";
+import { validate } from "../validate.js";
+import { namedTypesOf } from "../walk.js";
+import type { DescribedApi } from "./additions.js";
+import type { Descriptors } from "./descriptors.js";
+import { type Layout, servicesOf } from "./layout.js";
+import { FIRST_VERSION, MessageTypes } from "./message-types.js";
+import { integer } from "./scalars.js";
+
+/** The ids within the trait of one call. */
+export const CallId = { Run: 0, Responses: 1, Requests: 2, End: 3 } as const;
+
+/** The version of its crate is that of the whole mapping. */
+export const RPC_STATUS: StructType = {
+  kind: "struct",
+  name: "RpcStatus",
+  crate: { name: "wwx_rpc", version: { major: 1, minor: 0, patch: 0 } },
+  docs: ["A gRPC status other than OK."],
+  size: "unsized",
+  fields: [
+    { name: "code", type: integer(false, 8), docs: [] },
+    { name: "message", type: { kind: "string" }, docs: [] },
+  ],
+};
+
+/** One RPC, and where the device has it. */
+export interface Rpc {
+  method: DescMethod;
+  /** From the root to its method or array. */
+  ids: number[];
+  input: StructType;
+  output: StructType;
+  /** What starts a call and answers it. */
+  run: Method;
+}
+
+export interface ProtoApi {
+  api: DescribedApi;
+  rpcs: Rpc[];
+  layout: Layout;
+}
+
+const byId = (a: Resource, b: Resource): number => a.id - b.id;
+
+function callResources({ method, input, output, run }: Rpc): Resource[] {
+  const resources: Resource[] = [run];
+  if (method.proto.serverStreaming) {
+    resources.push({
+      kind: "stream",
+      id: CallId.Responses,
+      name: "responses",
+      docs: [],
+      type: output,
+    });
+  }
+  if (method.proto.clientStreaming) {
+    resources.push(
+      { kind: "sink", id: CallId.Requests, name: "requests", docs: [], type: input },
+      { kind: "method", id: CallId.End, name: "end", docs: [], parameters: [] },
+    );
+  }
+  return resources;
+}
+
+class Mapping {
+  readonly rpcs: Rpc[] = [];
+
+  constructor(
+    private readonly types: MessageTypes,
+    private readonly layout: Layout,
+  ) {}
+
+  trait(service: DescService, path: number[]): Trait {
+    const crate = this.types.crateOf(service.file.proto.package);
+    const name = this.types.freeName(crate, service.name);
+    const resources = service.methods.map((method) => this.#resource(method, crate, path));
+    return this.types.noted(
+      { name, crate, docs: [], resources: resources.sort(byId) },
+      service.typeName,
+    );
+  }
+
+  #resource(method: DescMethod, crate: Crate, path: number[]): Resource {
+    const { types, layout } = this;
+    const { name, parent, proto } = method;
+    const id = layout.services.get(parent.typeName)!.get(name)!;
+    const [input, output] = [method.input, method.output].map((one) => types.struct(one.typeName));
+    const ok: Type = proto.serverStreaming ? { kind: "tuple", members: [] } : output;
+    const run: Method = {
+      kind: "method",
+      id: CallId.Run,
+      name: "run",
+      docs: [],
+      parameters: proto.clientStreaming ? [] : [{ name: "request", type: input, docs: [] }],
+      returns: { kind: "result", ok, error: RPC_STATUS },
+    };
+    const rpc = { method, ids: [...path, id], input, output, run };
+    this.rpcs.push(rpc);
+    const fullName = `${parent.typeName}.${name}`;
+    if (method.methodKind === "unary") return types.noted({ ...run, id, name, docs: [] }, fullName);
+    const traitName = types.freeName(crate, `${parent.name}_${name}`);
+    const trait = { name: traitName, crate, docs: [], resources: callResources(rpc) };
+    return types.noted({ kind: "trait", id, name, docs: [], array: {}, trait }, fullName);
+  }
+}
+
+function chosen(services: DescService[], name: string, path: string): DescService {
+  const known = services.map(({ typeName }) => typeName).join(", ") || "none";
+  const found = services.find((service) => service.typeName === name || service.name === name);
+  return found ?? fail(`there is no service ${name}`, `The services are: ${known}.`, path);
+}
+
+/** With `root`, the API is that service alone. `layout` must be up to date. */
+export function mapServices(
+  descriptors: Descriptors,
+  layout: Layout,
+  { root: only, path, identity }: { root?: string; path: string; identity?: Partial<Crate> },
+): ProtoApi {
+  const all = servicesOf(descriptors);
+  const main =
+    only === undefined ? all.find((one) => one.typeName === layout.root) : chosen(all, only, path);
+  const packageName = (main?.file ?? all[0]?.file ?? descriptors.files[0])?.proto.package;
+  const crate = {
+    name: packageName || (identity?.name ?? main?.name ?? "Api"),
+    version: identity?.version ?? FIRST_VERSION,
+  };
+  const types = new MessageTypes(descriptors, layout, crate);
+  const declared = descriptors.files.flatMap((file) => [...nestedTypes(file)]);
+  const structs = declared
+    .filter(({ kind }) => kind === "message")
+    .map((one) => types.struct(one.typeName));
+
+  const mapping = new Mapping(types, layout);
+  const others = only === undefined ? all.filter((service) => service !== main) : [];
+  const mounts = others.map((service): Resource => {
+    const id = layout.mounts.get(service.typeName)!;
+    const sharesName = others.some((one) => one !== service && one.name === service.name);
+    const name = sharesName ? service.typeName.replaceAll(".", "_") : service.name;
+    const trait = mapping.trait(service, [id]);
+    return types.noted({ kind: "trait", id, name, docs: [], trait }, service.typeName);
+  });
+  const root = main
+    ? mapping.trait(main, [])
+    : { name: types.freeName(crate, "Api"), crate, docs: [], resources: [] as Resource[] };
+  root.resources = [...root.resources, ...mounts].sort(byId);
+  types.fill();
+
+  const api = { crate, root, types: namedTypesOf(root, structs) };
+  validate(api, (part) => types.places.get(part) ?? path);
+  return { api, rpcs: mapping.rpcs, layout };
+}
