@@ -1,5 +1,6 @@
 /** What a .proto file adds to the model. None of it changes a value's bytes. */
-import type { Api, Crate, IntegerType } from "../model.js";
+import type { Api, Crate, IntegerType, Type } from "../model.js";
+import { innerTypes, isNamed } from "../walk.js";
 
 /** Names for some values of an integer. */
 export interface Enumeration {
@@ -16,4 +17,15 @@ export interface EnumNumber extends IntegerType {
 export interface DescribedApi extends Api {
   /** The descriptors and layout that it was made from; see embedded.ts. */
   protobuf?: Uint8Array;
+}
+
+export function enumerationOf(type: Type): Enumeration | undefined {
+  return (type as EnumNumber).enumeration;
+}
+
+/** Those that the API's types use. */
+export function enumerationsOf({ types }: Api): Enumeration[] {
+  const within = (type: Type): Enumeration[] | Enumeration =>
+    isNamed(type) ? [] : (enumerationOf(type) ?? innerTypes(type).flatMap(within));
+  return [...new Set(types.flatMap(innerTypes).flatMap(within))];
 }
