@@ -1,0 +1,118 @@
+// Installs the package as users do, outside the checkout. Needs git and the npm registry.
+import { cpSync, existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { nodeResolve } from "@rollup/plugin-node-resolve";
+import { rollup } from "rollup";
+import { test } from "uvu";
+import * as assert from "uvu/assert";
+import { checkout, outputOf, scratchFolder, start, writeFiles } from "../support/projects.js";
+import { whileSimulated } from "../support/simulated.js";
+
+const QUIET = ["--no-audit", "--no-fund", "--prefer-offline"];
+
+function run(cwd, program, ...args) {
+  return outputOf(start(program, args, { cwd }).done);
+}
+
+/** A repository with the checkout's files as they are now, committed or not. */
+async function repository() {
+  const folder = scratchFolder();
+  const files = await run(
+    checkout,
+    "git",
+    "ls-files",
+    "-z",
+    "--cached",
+    "--others",
+    "--exclude-standard",
+  );
+  for (const file of files.split("\0")) {
+    if (file && existsSync(join(checkout, file))) cpSync(join(checkout, file), join(folder, file));
+  }
+  const identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"];
+  await run(folder, "git", "init");
+  await run(folder, "git", "add", "--all");
+  await run(folder, "git", ...identity, "commit", "--no-gpg-sign", "--message", "Snapshot");
+  return `git+${pathToFileURL(folder)}`;
+}
+
+async function tarball() {
+  const folder = scratchFolder();
+  const packed = await run(checkout, "npm", "pack", "--json", "--pack-destination", folder);
+  return join(folder, JSON.parse(packed)[0].filename);
+}
+
+/** Installs into an empty folder, and goes from there to a device that answers. */
+async function installAndUse(source, ...flags) {
+  const folder = scratchFolder();
+  await run(folder, "npm", "install", "--prefix", ".", ...QUIET, ...flags, source);
+  const wwx = (...args) => run(folder, "npx", "--no-install", "wwx", ...args);
+  await wwx("init", "lamp");
+  const lamp = join(folder, "lamp");
+  const use = async (address) => {
+    assert.is(await wwx("call", address, "toggle"), "true\n");
+    assert.match(await run(lamp, "node", "host.js", address), "brightness: 0.5");
+  };
+  await whileSimulated(lamp, use, join(folder, "node_modules/.bin/wwx"));
+  assert.match(await run(lamp, "npm", "test"), /pass 2\n/);
+  await run(lamp, "npm", "run", "build");
+  assert.ok(existsSync(join(lamp, "build/manifest.json")));
+  return { folder, lamp };
+}
+
+const installed = {};
+
+test("from a tarball, without install scripts", async () => {
+  Object.assign(installed, await installAndUse(await tarball(), "--ignore-scripts"));
+});
+
+test("from a git URL", async () => {
+  const url = await repository();
+  const { lamp } = await installAndUse(url);
+  const { dependencies } = JSON.parse(readFileSync(join(lamp, "package.json"), "utf8"));
+  assert.is(dependencies["wireweaver-xs"], url);
+});
+
+test("every entry exists, and has typings under node16 and bundler", async () => {
+  const { exports } = JSON.parse(readFileSync(join(checkout, "package.json"), "utf8"));
+  const entries = Object.keys(exports).filter((entry) => !/\.json$|\*/.test(entry));
+  const lines = entries.map(
+    (entry, n) => `export * as entry${n} from "wireweaver-xs${entry.slice(1)}";`,
+  );
+  writeFiles(installed.folder, { "entries.mts": lines.join("\n") });
+  for (const [module, resolution] of [
+    ["node16", "node16"],
+    ["esnext", "bundler"],
+  ]) {
+    const flags = `--noEmit --strict --target es2022 --module ${module} --moduleResolution ${resolution}`;
+    await run(installed.folder, "npx", "--no-install", "tsc", ...flags.split(" "), "entries.mts");
+    await run(installed.lamp, "npx", "--no-install", "tsc", ...flags.split(" "));
+  }
+});
+
+test("the client bundles for a browser, with nothing of Node", async () => {
+  const page = `export { connect } from "wireweaver-xs/client"; export * from "./generated/api.js";`;
+  writeFiles(installed.lamp, { "page.js": page });
+  const bundle = await rollup({
+    input: join(installed.lamp, "page.js"),
+    plugins: [nodeResolve({ browser: true, preferBuiltins: false })],
+    onwarn({ code, message }) {
+      if (code === "UNRESOLVED_IMPORT") throw new Error(message);
+    },
+  });
+  const [chunk] = (await bundle.generate({ format: "es", inlineDynamicImports: true })).output;
+  assert.equal(
+    [chunk.imports, chunk.dynamicImports.filter((id) => id !== chunk.fileName)],
+    [[], []],
+  );
+  assert.not.match(chunk.code, /\bBuffer\.|\bprocess\.|\brequire\(/);
+});
+
+test("a new project installs by itself, from where its wwx came", async () => {
+  await run(installed.lamp, "npm", "install", ...QUIET, "--ignore-scripts");
+  assert.ok(existsSync(join(installed.lamp, "node_modules/wireweaver-xs/package.json")));
+  assert.match(await run(installed.lamp, "npm", "test"), /pass 2\n/);
+});
+
+test.run();
