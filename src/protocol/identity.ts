@@ -4,7 +4,7 @@ import type { BitWriter } from "../codec/bit-writer.js";
 import { isCompatible, type Tables, type VersionNumbers } from "./tables.js";
 
 /** The packet link's gid and version, then those of Request and Event. */
-const PROTOCOL_VERSIONS = Object.freeze([512, 0, 1, 0, 513, 0, 2, 0]);
+export const PROTOCOL_VERSIONS = Object.freeze([512, 0, 1, 0, 513, 0, 2, 0]);
 
 const enum Setting {
   AccumulationMicroseconds = 125,

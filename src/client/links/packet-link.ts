@@ -1,8 +1,10 @@
 /** The host end of WireWeaver's packet link. The pipe stays open from one connection to the next. */
+import { BitReader } from "../../codec/bit-reader.js";
 import { Packer } from "../../link/packet/packer.js";
 import { DisconnectReason, Op, Size } from "../../link/packet/records.js";
 import { type Assembly, type RecordListener, Unpacker } from "../../link/packet/unpacker.js";
 import { Alarm, MAX_MESSAGE } from "../../link/serial/host-contract.js";
+import { PROTOCOL_VERSIONS } from "../../protocol/identity.js";
 import { type Identity, readDeviceInfo, writeLinkSetup } from "../../protocol/plain-identity.js";
 import { clockOf } from "../clock.js";
 import { DeviceError, type ErrorCode } from "../errors.js";
@@ -40,6 +42,14 @@ export interface PipeEvents {
 
 /** Rejects with a DeviceError. */
 export type OpenPipe = (events: PipeEvents) => Promise<PacketPipe>;
+
+/** Earlier releases of WireWeaver number requests differently: our Read would be their Write. */
+function speaksOurProtocol(deviceInfo: Uint8Array): boolean {
+  const reader = new BitReader();
+  reader.open(deviceInfo, 0, deviceInfo.length);
+  // Each of the two is a gid and three numbers, of which the patch does not matter.
+  return PROTOCOL_VERSIONS.every((number, index) => reader.unib32() === number || index % 4 === 3);
+}
 
 /** A message, in the array that also holds the packet. */
 class EventAssembly implements Assembly {
@@ -155,6 +165,11 @@ class PacketLink implements Link, RecordListener {
   #setUp(deviceInfo: Uint8Array): void {
     const { api } = this.context;
     this.#askTimer.clear();
+    if (!speaksOurProtocol(deviceInfo)) {
+      const needed = "wire_weaver_usb_link 0.1 with ww_client_server 0.2";
+      const text = `The device speaks another version of WireWeaver; this client needs ${needed}`;
+      return this.fail(new DeviceError("incompatible", text));
+    }
     this.identity = readDeviceInfo(deviceInfo);
     if (!this.identity) {
       return this.fail(new DeviceError("bad-reply", "The device's handshake is malformed"));

@@ -25,7 +25,7 @@ export const enum DisconnectReason {
 
 export const enum Size {
   Header = 2,
-  Crc = 2,
+  Crc = 16 / 8,
   MostPacket = 1024,
 }
 

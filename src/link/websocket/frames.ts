@@ -10,10 +10,10 @@ export const enum Opcode {
 }
 
 export const enum Head {
-  Final = 0x80,
+  Final = 1 << 7,
   Reserved = 0x70,
   Opcode = 0x0f,
-  Masked = 0x80,
+  Masked = 1 << 7,
   Length = 0x7f,
   /** Also the longest control frame. */
   LongestShort = 125,

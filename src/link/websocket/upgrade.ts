@@ -3,7 +3,7 @@ import { acceptKey } from "./accept-key.js";
 const enum Limit {
   /** Browsers send every cookie that any port of the host has set. */
   Request = 16384,
-  Name = 24,
+  Name = 32,
   Value = 128,
   Key = 24,
 }
