@@ -1,5 +1,5 @@
 /** Bundles code into the few modules that the SDK compiles. */
-import { basename, sep } from "node:path";
+import { sep } from "node:path";
 import commonjs from "@rollup/plugin-commonjs";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
 import { type GetManualChunk, type OutputChunk, type Plugin, rollup } from "rollup";
@@ -25,11 +25,9 @@ export interface Bundle {
 export interface BundleOptions {
   /** Without the kernel, the TypeScript engine serves. */
   hasKernel: boolean;
-  /** Whether the runtime and the tables form one module, and not as many as the entries need. */
+  /** Whether the runtime forms one module, and not as many as the entries need. */
   merge: boolean;
 }
-
-export const RUNTIME = "wwx/runtime";
 
 const RUNTIME_FOLDERS = ["codec", "protocol", "link", "device", "traits"];
 const TABLES = /from "wireweaver-xs\/tables\/v\d+"/;
@@ -79,10 +77,11 @@ export async function bundleModules(
   const isPreloaded = (id: string): boolean => isRuntime(id) || tables.has(id);
   const chunkOf: GetManualChunk = (id, { getModuleInfo }) => {
     if (!merge || !isPreloaded(id) || isIn("device/boards", id)) return undefined;
+    if (!isRuntime(id)) return "tables";
     // The stand-ins of mcsim cannot be preloaded, so neither can what imports them.
     const needed = new Set([id]);
     for (const next of needed) getModuleInfo(next)?.importedIds.forEach((id) => needed.add(id));
-    return [...needed].some((id) => STAND_INS.has(id)) ? "runtime-io" : basename(RUNTIME);
+    return [...needed].some((id) => STAND_INS.has(id)) ? "runtime-io" : "runtime";
   };
   const { output } = await build.generate({
     format: "es",

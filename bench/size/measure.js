@@ -1,0 +1,67 @@
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { generateFiles } from "../../dist/compiler/generate.js";
+import { ownPath } from "../../dist/sim/tools.js";
+import { bytecodeFlash, kernelFlash } from "./flash.js";
+import { ramOf, stackOf } from "./ram.js";
+
+export const TARGETS = { flash: 24 * 1024, ram: 3 * 1024 };
+
+const METHODS = ownPath("bench/size/methods");
+const RIG = ownPath("examples/rig");
+
+async function definitionsOf(schema, options) {
+  const { outputs } = await generateFiles(schema, options);
+  return import(pathToFileURL(outputs[0]));
+}
+
+function chainOf(links) {
+  return { next: links > 1 ? chainOf(links - 1) : null };
+}
+
+/** Sends ever longer chains, which go in and out again, until the device refuses one. */
+async function echoDeepest(api) {
+  for (let links = 1; ; links++) {
+    try {
+      await api.echoChain(chainOf(links));
+    } catch (error) {
+      if (links === 1 || error.mayHaveRun) throw error;
+      return;
+    }
+  }
+}
+
+async function callMethods(api) {
+  await api.setLevel(0.5);
+  await api.place({ x: 1, y: 2 });
+}
+
+async function callRig(api) {
+  await api.setMode("Running");
+  await api.moveMotor(1);
+  await api.fan.setSpeed(1);
+  await api.status();
+}
+
+/** All in bytes. */
+export async function measure() {
+  const { Methods } = await definitionsOf(join(METHODS, "methods.rs"), { introspection: false });
+  const { Rig } = await definitionsOf(join(RIG, "rig.rs"));
+  const kernel = await kernelFlash();
+  const footprint = async (project, definition, exercise) => ({
+    flash: { kernel: kernel.flash, ...(await bytecodeFlash(project)) },
+    ram: { static: kernel.staticRam, ...(await ramOf(project, definition, exercise)) },
+  });
+  return {
+    methods: await footprint(METHODS, Methods, callMethods),
+    rig: await footprint(RIG, Rig, callRig),
+    stack: await stackOf(METHODS, Methods, {
+      call: callMethods,
+      failure: (api) => api.fail().catch(() => {}),
+      deepest: echoDeepest,
+    }),
+  };
+}
+
+export const flashOf = ({ flash }) => flash.kernel + flash.runtime;
+export const ramBesideBuffers = ({ ram }) => ram.static + ram.slots + ram.chunks + ram.malloc;

@@ -1,0 +1,37 @@
+// Stands in for wireweaver-xs/serial on the emulated device, and measures around the real one.
+import Serial from "embedded:io/serial";
+import { mallocBytes } from "wireweaver-xs/native";
+import { data, expose, liveHeap, stackUsedBy } from "wireweaver-xs/sim";
+import { serial as realSerial } from "../../dist/device/serial.js";
+
+let bufferBytes = 0;
+let stackPeak = 0;
+
+function StackPaintingSerial(options) {
+  const onReadable = (count) => {
+    const used = stackUsedBy(() => options.onReadable(count));
+    stackPeak = Math.max(stackPeak, used);
+  };
+  return new Serial({ ...options, onReadable });
+}
+
+// Both readings of the heap happen within a command, so that the command's own memory cancels out.
+const heap = () => ({ ...liveHeap(), mallocBytes: mallocBytes(), bufferBytes });
+expose("heap", heap);
+expose("stackPeak", () => {
+  const peak = stackPeak;
+  stackPeak = 0;
+  return peak;
+});
+
+export function serial(options) {
+  return () => {
+    const io = data.paintsStack ? StackPaintingSerial : Serial;
+    const transport = realSerial({ ...options, io, lease: 60_000 });
+    const open = (host) => {
+      bufferBytes = host.mailbox.bytes.length;
+      return transport.open(host);
+    };
+    return { ...transport, open };
+  };
+}

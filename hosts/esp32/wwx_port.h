@@ -1,0 +1,51 @@
+// A serial port on ESP-IDF's buffered drivers that never waits. This part knows nothing of XS.
+#ifndef WWX_PORT_H
+#define WWX_PORT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+  // As a port's number, the USB Serial/JTAG controller.
+  WWX_PORT_USB = -1,
+  WWX_PORT_KEEP_PIN = -1,
+  WWX_PORT_STAGING_BYTES = 256,
+};
+
+typedef enum {
+  WWX_PORT_OPENED,
+  WWX_PORT_ABSENT,
+  // Open already, through this file or through another user of the driver.
+  WWX_PORT_BUSY,
+  WWX_PORT_FOREIGN,
+  WWX_PORT_NO_DRIVER,
+  WWX_PORT_BAD_BAUD,
+  WWX_PORT_BAD_PINS,
+} wwx_port_outcome;
+
+typedef struct {
+  int number;
+  int baud;
+  int receive_pin;
+  int transmit_pin;
+  int receive_bytes;
+} wwx_port_settings;
+
+// Ports are static, so that a request for service may outlive the closing of its port.
+typedef struct wwx_port wwx_port;
+
+wwx_port_outcome wwx_port_open(const wwx_port_settings *settings, void *owner, wwx_port **port);
+void wwx_port_close(wwx_port *port);
+size_t wwx_port_read(wwx_port *port, uint8_t *into, size_t size);
+// Takes all of the bytes or none.
+bool wwx_port_write(wwx_port *port, const uint8_t *bytes, size_t count);
+// Calls the owner back. Call it once after opening, and once for each request.
+void wwx_port_service(wwx_port *port);
+
+// The owner supplies these. The first runs in an interrupt, and returns false if it has failed.
+bool wwx_port_request_service(void *owner, wwx_port *port);
+void wwx_port_on_readable(void *owner, size_t count);
+void wwx_port_on_writable(void *owner, size_t count);
+
+#endif

@@ -1,0 +1,143 @@
+// The natives of src/device/boards/buffered-port.esp32.ts.
+#include "xsmc.h"
+
+#include "builtinCommon.h"
+#include "mc.xs.h"
+#include "wwx_port.h"
+#include "xsHost.h"
+
+typedef struct {
+  xsMachine *the;
+  xsSlot object;
+  wwx_port *port;
+  int pins[2];
+} wwx_owner;
+
+static const char *explain(wwx_port_outcome outcome, int number) {
+  switch (outcome) {
+  case WWX_PORT_ABSENT:
+    return number == WWX_PORT_USB ? "this chip has no USB Serial/JTAG" : "there is no such UART";
+  case WWX_PORT_NO_DRIVER:
+    return "there is not enough memory, or no free interrupt, for the port's driver";
+  case WWX_PORT_BAD_BAUD:
+    return "the UART cannot run at this baud rate";
+  case WWX_PORT_BAD_PINS:
+    return "the UART cannot use these pins";
+#if defined(mxDebug) || defined(mxInstrument)
+  case WWX_PORT_FOREIGN:
+    if (number == WWX_PORT_USB || number == 0)
+      return "the debugger owns this port: build without -d and -i, or use port 1";
+    break;
+#endif
+  default:
+    break;
+  }
+  return "the port is in use";
+}
+
+static void deliver(void *the, void *port, uint8_t *message, uint16_t length) {
+  (void)the, (void)message, (void)length;
+  wwx_port_service(port);
+}
+
+bool wwx_port_request_service(void *owner, wwx_port *port) {
+  return modMessagePostToMachineFromISR(((wwx_owner *)owner)->the, deliver, port) == 0;
+}
+
+static void call_back(wwx_owner *owner, xsIdentifier name, size_t count) {
+  // The callback may close the port, which frees the owner.
+  xsMachine *machine = owner->the;
+  xsBeginHost(machine);
+  xsmcVars(2);
+  xsVar(0) = xsAccess(owner->object);
+  xsmcSetInteger(xsVar(1), (xsIntegerValue)count);
+  xsCall1(xsVar(0), name, xsVar(1));
+  xsEndHost(machine);
+}
+
+void wwx_port_on_readable(void *owner, size_t count) {
+  call_back(owner, xsID_onReadable, count);
+}
+
+void wwx_port_on_writable(void *owner, size_t count) {
+  call_back(owner, xsID_onWritable, count);
+}
+
+void wwx_esp32_destroy(void *data) {
+  wwx_owner *owner = data;
+  if (!owner)
+    return;
+  wwx_port_close(owner->port);
+  for (int index = 0; index < 2; index++) {
+    int pin = owner->pins[index];
+    if (pin != WWX_PORT_KEEP_PIN)
+      builtinFreePin(pin);
+  }
+  c_free(owner);
+}
+
+static bool is_taken(int pin) {
+  return pin != WWX_PORT_KEEP_PIN && !builtinIsPinFree(pin);
+}
+
+// (number, baud, receive pin, transmit pin, receive bytes)
+void wwx_esp32_open(xsMachine *the) {
+  const wwx_port_settings settings = {
+      xsmcToInteger(xsArg(0)), xsmcToInteger(xsArg(1)), xsmcToInteger(xsArg(2)),
+      xsmcToInteger(xsArg(3)), xsmcToInteger(xsArg(4)),
+  };
+  if (is_taken(settings.receive_pin) || is_taken(settings.transmit_pin))
+    xsUnknownError("%s", settings.number == 0 ? explain(WWX_PORT_FOREIGN, 0)
+                                              : "a pin is in use, or does not exist");
+  wwx_owner *owner = c_malloc(sizeof *owner);
+  if (!owner)
+    xsRangeError("not enough memory");
+  *owner = (wwx_owner){the, xsThis, NULL, {settings.receive_pin, settings.transmit_pin}};
+  wwx_port_outcome outcome = wwx_port_open(&settings, owner, &owner->port);
+  if (outcome != WWX_PORT_OPENED) {
+    c_free(owner);
+    xsUnknownError("%s", explain(outcome, settings.number));
+  }
+  for (int index = 0; index < 2; index++) {
+    int pin = owner->pins[index];
+    if (pin != WWX_PORT_KEEP_PIN)
+      builtinUsePin(pin);
+  }
+  xsmcSetHostData(xsThis, owner);
+  xsRemember(owner->object);
+  modMessagePostToMachine(the, NULL, 0, deliver, owner->port);
+}
+
+static wwx_owner *this_owner(xsMachine *the) {
+  return xsmcGetHostDataValidate(xsThis, wwx_esp32_destroy);
+}
+
+void wwx_esp32_close(xsMachine *the) {
+  if (!xsmcGetHostData(xsThis))
+    return;
+  wwx_owner *owner = this_owner(the);
+  xsForget(owner->object);
+  xsmcSetHostData(xsThis, NULL);
+  wwx_esp32_destroy(owner);
+}
+
+// (buffer)
+void wwx_esp32_read(xsMachine *the) {
+  wwx_port *port = this_owner(the)->port;
+  void *buffer;
+  xsUnsignedValue size;
+  xsmcGetBufferWritable(xsArg(0), &buffer, &size);
+  size_t count = wwx_port_read(port, buffer, size);
+  if (count > 0)
+    xsmcSetInteger(xsResult, (xsIntegerValue)count);
+}
+
+// (buffer)
+void wwx_esp32_write(xsMachine *the) {
+  wwx_port *port = this_owner(the)->port;
+  void *buffer;
+  xsUnsignedValue count;
+  xsmcGetBufferReadable(xsArg(0), &buffer, &count);
+  if (!wwx_port_write(port, buffer, count))
+    xsUnknownError("output full");
+}

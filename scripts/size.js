@@ -1,0 +1,51 @@
+// Prints what the server costs on a Cortex-M4. docs/footprint.md explains the figures.
+import { parseArgs } from "node:util";
+import { installAndBuild } from "./prepare.js";
+
+const { values } = parseArgs({ options: { json: { type: "boolean" } } });
+installAndBuild();
+const { flashOf, measure, ramBesideBuffers, TARGETS } = await import("../bench/size/measure.js");
+const { MissingToolError } = await import("../dist/sim/tools.js");
+
+const sizes = await measure().catch((error) => {
+  if (!(error instanceof MissingToolError)) throw error;
+  console.error(`${error.message}. This takes gcc-arm-none-eabi, newlib and qemu-system-arm.`);
+  process.exit(1);
+});
+
+function row(label, ...cells) {
+  const padded = cells.map((cell) => cell.toLocaleString("en").padStart(14));
+  console.log(label.padEnd(34) + padded.join(""));
+}
+
+function both(label, pick) {
+  row(`  ${label}`, pick(sizes.methods), pick(sizes.rig));
+}
+
+function verdict(figure, target) {
+  const outcome = figure <= target ? "met" : `MISSED by ${(figure - target).toLocaleString("en")}`;
+  console.log(`  target for methods only: ${target.toLocaleString("en")}, ${outcome}\n`);
+}
+
+if (values.json) {
+  console.log(JSON.stringify(sizes));
+} else {
+  row("Flash, in bytes", "methods only", "examples/rig");
+  both("kernel", ({ flash }) => flash.kernel);
+  both("runtime's bytecode", ({ flash }) => flash.runtime);
+  both("together", flashOf);
+  both("tables' bytecode", ({ flash }) => flash.tables);
+  verdict(flashOf(sizes.methods), TARGETS.flash);
+  row("RAM, in bytes", "methods only", "examples/rig");
+  both("runtime's slots", ({ ram }) => ram.slots);
+  both("runtime's chunks", ({ ram }) => ram.chunks);
+  both("kernel", ({ ram }) => ram.static + ram.malloc);
+  both("together", ramBesideBuffers);
+  both("buffers", ({ ram }) => ram.buffers);
+  verdict(ramBesideBuffers(sizes.methods), TARGETS.ram);
+  row("C stack, in bytes");
+  row("  handshake", sizes.stack.handshake);
+  row("  call", sizes.stack.call);
+  row("  handler that throws", sizes.stack.failure);
+  row("  value nested to maxDepth", sizes.stack.deepest);
+}
