@@ -1,5 +1,5 @@
 import { existsSync, statSync } from "node:fs";
-import { dirname, isAbsolute, join, relative, resolve } from "node:path";
+import { basename, dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { type Plugin, rollup } from "rollup";
 import wireweaver from "../compiler/rollup-plugin.js";
@@ -18,6 +18,8 @@ export interface BundleOptions {
   aliases?: Readonly<Record<string, string>>;
   nativeFolders?: readonly string[];
   data?: unknown;
+  /** Runs the project's own code as written, so that the counters see even a pointless allocation. */
+  keepUnused?: boolean;
 }
 
 const BOARD_MODULES = new Map([
@@ -91,10 +93,10 @@ function device(entry: string, options: BundleOptions): Plugin {
       const code = id.endsWith(".ts") ? transpile(source, id) : source;
       // The global `device` takes memory, so only a project that mentions it gets it.
       const isProject = !id.includes("node_modules") && !id.startsWith(ownPath("dist"));
-      if (isProject && USES_PROVIDER.test(code)) {
-        return `${code}\nimport "embedded:provider/builtin";`;
-      }
-      return code === source ? null : code;
+      if (!isProject || id.startsWith("\0")) return code;
+      const provider = USES_PROVIDER.test(code) ? '\nimport "embedded:provider/builtin";' : "";
+      const isKept = options.keepUnused && basename(dirname(id)) !== "generated";
+      return { code: code + provider, moduleSideEffects: isKept ? "no-treeshake" : null };
     },
   };
 }

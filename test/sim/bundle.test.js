@@ -43,6 +43,12 @@ test("a project that mentions the global `device` gets it", async () => {
   assert.is((await runOnXs(folder)).report, 1);
 });
 
+test("an allocation whose result is unused still happens, and is counted", async () => {
+  const folder = project(`import { measure, report } from "wireweaver-xs/sim";
+    report(measure(() => { const unused = { x: 1 }; }).slots);`);
+  assert.is((await runOnXs(folder)).report, 2);
+});
+
 test("large data and more names than fit a byte reach the script", async () => {
   const names = Array.from({ length: 2000 }, (_, index) => `name${index}: ${index}`);
   const folder = project(`import { data, report } from "wireweaver-xs/sim";

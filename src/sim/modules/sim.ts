@@ -38,11 +38,13 @@ export function expose(name: string, handler: (...args: never[]) => unknown): vo
 
 /** Runs `work` and tells what it allocated, and its `cost` on `clock`. */
 export function measure(work: () => void): HeapCounters & { cost: number } {
+  // A bundler that could see through the call would drop work whose result is unused.
+  const opaque = Object(work) as () => void;
   const before = heapCounters();
   const after = heapCounters();
   heapCounters(before);
   const startedAt = clock();
-  work();
+  opaque();
   const cost = clock() - startedAt;
   heapCounters(after);
   return {
