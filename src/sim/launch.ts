@@ -68,7 +68,13 @@ export async function prepare(
   }
 
   const preludes = options.checkBorrows ? ["control", "retire"] : ["control"];
-  const script = await bundle(project, { ...options, engine, nativeFolders, preludes, keepUnused: true });
+  const script = await bundle(project, {
+    ...options,
+    engine,
+    nativeFolders,
+    preludes,
+    keepUnused: true,
+  });
   if (target === "cortex-m4") {
     const hasLine = line !== "none";
     return emulate(await emulateMps2(script, scratch, { fifo, hasLine, nativeFolders }));
