@@ -1,7 +1,7 @@
 import { BitWriter } from "./bit-writer.js";
 import { refusal, type Trail, type ValueError } from "./errors.js";
 import { Address, Entry, Fault, Head, Mode, Op, type Programs, Variant } from "./program.js";
-import { isSurrogate, putCodePoint, widthInString, widthInUtf8 } from "./utf8.js";
+import { codePointIn, isSurrogate, putCodePoint, widthInString, widthInUtf8 } from "./utf8.js";
 import { BytesView, ListView, StringView } from "./views.js";
 
 type Bag = Record<string | number, unknown>;
@@ -150,9 +150,9 @@ export class Encoder extends BitWriter {
   }
 
   private text(text: string): boolean {
-    const length = text.length;
-    for (let index = 0; index < length && !this.fault;) {
-      const code = text.codePointAt(index)!;
+    for (let index = 0; !this.fault;) {
+      const code = codePointIn(text, index);
+      if (code === undefined) break;
       if (isSurrogate(code)) return false;
       const at = this.take(widthInUtf8(code));
       if (!this.fault) putCodePoint(this.bytes, at, code);

@@ -1,11 +1,16 @@
 /** UTF-8 without TextEncoder, which XS lacks, and without allocating unless a string is made. */
 
-/**
- * How many positions of a string a code point takes. XS may index strings by code point where
- * other engines use UTF-16.
- */
+/** XS may index strings by code point where other engines use UTF-16. */
+const ASTRAL_WIDTH = "\u{10000}".length;
+
+/** How many positions of a string a code point takes. */
 export function widthInString(code: number): number {
-  return code > 0xffff ? "\u{10000}".length : 1;
+  return code > 0xffff ? ASTRAL_WIDTH : 1;
+}
+
+/** Undefined at the end. To read any property of a string, even `length`, XS makes an object of it. */
+export function codePointIn(text: string, index: number): number | undefined {
+  return String.prototype.codePointAt.call(text, index);
 }
 
 export function widthInUtf8(code: number): number {
@@ -43,11 +48,11 @@ export function equalsUtf8(text: string, bytes: Uint8Array, at: number, end: num
   let index = 0;
   while (at < end) {
     const code = codePointAt(bytes, at, end);
-    if (code !== text.codePointAt(index)) return false;
+    if (code !== codePointIn(text, index)) return false;
     at += widthInUtf8(code);
     index += widthInString(code);
   }
-  return index === text.length;
+  return codePointIn(text, index) === undefined;
 }
 
 export function decodeUtf8(bytes: Uint8Array, at: number, end: number): string {

@@ -1,6 +1,7 @@
 import { BitWriter } from "../codec/bit-writer.js";
 import { type Codec, Encoded } from "../codec/codec.js";
 import { Address } from "../codec/program.js";
+import { codePointIn } from "../codec/utf8.js";
 import { type Mailbox, Prefix, State } from "../link/mailbox.js";
 import { ErrorCode, ErrorKind, EventKind, SidebandEvent } from "../protocol/messages.js";
 
@@ -65,7 +66,7 @@ export class Events extends BitWriter {
   /** One of our own errors. */
   refuse(seq: number, code: ErrorCode, text: string): void {
     const limit = Math.min(this.mailbox.state[State.MaxEvent] - Size.ErrorOverhead, Size.ErrorText);
-    if (text.length > limit) text = text.slice(0, limit);
+    if (codePointIn(text, limit) !== undefined) text = text.slice(0, limit);
     this.answer(seq, Kind.Error + ErrorKind.UserStr, code, text || "failed");
   }
 

@@ -4,6 +4,7 @@ import { array, deferred, serve } from "wireweaver-xs/device";
 import { Suite } from "./generated/suite.js";
 
 const wait = (ms) => new Promise((resolve) => Timer.set(resolve, ms));
+const soon = (value) => wait(5).then(() => value);
 const TOO_HIGH = Object.freeze({ ok: false, error: "TooHigh" });
 
 function misbehave(how) {
@@ -24,7 +25,8 @@ export function start(transport, options) {
   const note = (line) => void (journal.length < 40 && journal.push(line));
   const summary = { isRig: false, bytes: 0, sum: 0 };
   const gains = new Uint8Array(3);
-  const held = [];
+  const held = { requests: new Float64Array(16), tags: new Uint8Array(16), count: 0 };
+  let answer = new Uint8Array();
   let level = 0;
   let limited = 0;
   let total = 0;
@@ -35,13 +37,19 @@ export function start(transport, options) {
     while (produced < wanted && server.api.samples.send(produced)) produced++;
   }
 
+  function hold(tag, request) {
+    held.requests[held.count] = request;
+    held.tags[held.count++] = tag;
+  }
+
   function release(size) {
-    const answer = new Uint8Array(size);
+    if (answer.length !== size) answer = new Uint8Array(size);
     let accepted = 0;
-    for (const { request, tag } of held.splice(0)) {
-      accepted += server.api.hold.reply(request, answer.fill(tag));
-      accepted += server.api.hold.reply(request, answer);
+    for (let index = 0; index < held.count; index++) {
+      accepted += server.api.hold.reply(held.requests[index], answer.fill(held.tags[index]));
+      accepted += server.api.hold.reply(held.requests[index], answer);
     }
+    held.count = 0;
     return accepted;
   }
 
@@ -67,9 +75,8 @@ export function start(transport, options) {
       return text;
     },
     hang: () => new Promise(() => {}),
-    hold: deferred(
-      (tag, request) => void held.push({ request, tag }),
-      (request) => note(`cancelled ${held.find((call) => call.request === request).tag}`),
+    hold: deferred(hold, (request) =>
+      note(`cancelled ${held.tags[held.requests.indexOf(request)]}`),
     ),
     release,
     after: deferred(async (ms, fails) => {
@@ -123,7 +130,7 @@ export function start(transport, options) {
       number: (bank) => bank,
       settle: deferred((request, bank) => {
         if (bank % 2 === 0) server.api.banks.settle.reply(request, bank);
-        else return wait(5).then(() => bank);
+        else return soon(bank);
       }),
     }),
     gains: array(3, {

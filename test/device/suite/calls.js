@@ -1,7 +1,7 @@
 import * as assert from "uvu/assert";
 import { connectTo, failureOf, withApi } from "./connections.js";
 
-const EVERYTHING = {
+export const EVERYTHING = {
   on: true,
   small: 5,
   signed: -2048,
