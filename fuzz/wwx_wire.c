@@ -7,7 +7,7 @@ static uint32_t check_of(const uint8_t *bytes, size_t length, bool from_device) 
     for (int bit = 0; bit < 8; bit++)
       crc = crc >> 1 ^ (crc & 1 ? 0xedb88320 : 0);
   }
-  uint32_t key = bytes[0] >> 6 == 3 ? 0 : WWX_WIRE_SESSION;
+  uint32_t key = bytes[0] >> 6 == 3 ? 0x57580001 : WWX_WIRE_SESSION;
   return ~crc ^ (from_device ? ~key : key);
 }
 

@@ -2,7 +2,7 @@
 #include "wwx_server.h"
 
 enum { BODY_OFFSET = 3, CHECK_BYTES = 4, MAX_BODY = 247, MAX_ENCODED = 254 };
-enum { SEQ_MASK = 63, KIND_SHIFT = 6, KIND_DATA = 0, KIND_SESSION = 3 };
+enum { SEQ_MASK = 63, KIND_SHIFT = 6, KIND_DATA = 0, KIND_SESSION = 3, SESSION_KEY = 0x57580001 };
 enum { FLAG_MISSED = 0x80, FLAG_FULL = 0x40, HOST_OUTSTANDING = 31, BODY_GROWTH = 4 };
 
 static int32_t smaller(int32_t a, int32_t b) {
@@ -12,7 +12,7 @@ static int32_t smaller(int32_t a, int32_t b) {
 // The check of a frame from the host. The device's is its complement.
 static uint32_t check_of(const uint8_t *frame, int32_t body_length, int32_t session) {
   uint32_t crc = wwx_crc32(frame + 1, (uint32_t)(BODY_OFFSET - 1 + body_length));
-  return frame[1] >> KIND_SHIFT == KIND_SESSION ? crc : crc ^ (uint32_t)session;
+  return crc ^ (frame[1] >> KIND_SHIFT == KIND_SESSION ? SESSION_KEY : (uint32_t)session);
 }
 
 // Decodes a frame in place. Returns the length of its body, or -1 if it is damaged.

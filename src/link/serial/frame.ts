@@ -13,6 +13,8 @@ export const enum Frame {
   KindShift = 6,
   DeviceOutstanding = 8,
   HostOutstanding = 31,
+  /** Stands for the session number in the check of a session frame. */
+  SessionKey = 0x57580001,
 }
 
 export const enum FrameKind {
@@ -66,7 +68,7 @@ function checkOf(
   session: number,
   fromDevice: boolean,
 ): number {
-  const key = bytes[start + 1] >> Frame.KindShift === FrameKind.Session ? 0 : session;
+  const key = bytes[start + 1] >> Frame.KindShift === FrameKind.Session ? Frame.SessionKey : session;
   return crc32(bytes, start + 1, end) ^ (fromDevice ? ~key : key);
 }
 
