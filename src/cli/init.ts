@@ -5,10 +5,11 @@ import {
   mkdirSync,
   readdirSync,
   readFileSync,
+  realpathSync,
   statSync,
   writeFileSync,
 } from "node:fs";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import type { Command } from "commander";
 import { generateFiles } from "../compiler/generate.js";
 import { ownPath } from "../sim/tools.js";
@@ -52,8 +53,8 @@ function ignoreOutputs(folder: string): void {
 async function init(folder: string): Promise<void> {
   const existing = readPackage(folder);
   refuseToHarm(folder, existing);
-  const json = JSON.stringify(packageFor(resolve(folder), existing), null, 2);
   mkdirSync(folder, { recursive: true });
+  const json = JSON.stringify(packageFor(realpathSync(folder), existing), null, 2);
   const files = existsSync(join(folder, "README.md")) ? FILES : [...FILES, "README.md"];
   for (const file of files) copyFileSync(join(TEMPLATE, file), join(folder, file));
   writeFileSync(join(folder, "package.json"), `${json}\n`);
