@@ -8,10 +8,12 @@ export function widthInString(code: number): number {
   return code > 0xffff ? ASTRAL_WIDTH : 1;
 }
 
-/** Undefined at the end. To read any property of a string, even `length`, XS makes an object of it. */
-export function codePointIn(text: string, index: number): number | undefined {
-  return String.prototype.codePointAt.call(text, index);
-}
+/**
+ * Undefined at the end. To read a property of a string, even `length`, XS makes an object of it,
+ * and likewise to read `call` of a built-in function.
+ */
+export const codePointIn: (text: string, index: number) => number | undefined =
+  /*#__PURE__*/ Function.prototype.call.bind(String.prototype.codePointAt);
 
 export function widthInUtf8(code: number): number {
   return code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
