@@ -3,6 +3,3 @@ export function checkedInteger(name: string, value: unknown, least: number, most
   if (typeof value === "number" && value >= least && value <= most && value % 1 === 0) return value;
   throw new RangeError(`${name} must be an integer from ${least} to ${most}, not ${value}`);
 }
-
-/** The most that a request or event adds to its payload, with a path that names a crate. */
-export const ENVELOPE_BYTES = 40;

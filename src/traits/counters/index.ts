@@ -7,6 +7,7 @@ import {
   type StreamHandler,
 } from "../../device/handlers.js";
 import type { Timer } from "../../link/link.js";
+import { checkListFits } from "../message-size.js";
 import { checkedInteger } from "../options.js";
 import { variant } from "../refusal.js";
 
@@ -58,9 +59,8 @@ const NOTHING = /*#__PURE__*/ Object.freeze([]);
 
 const enum Setting {
   Interval = 250,
-  /** The most that an entry of `metadata` takes beyond its name, and the answer beyond those. */
-  EntryBytes = 5,
-  AnswerBytes = 16,
+  /** The most that a counter takes in any answer, beside its name. */
+  EntryBytes = 6,
 }
 
 class CounterTable<Name extends string> implements Counters<Name> {
@@ -98,14 +98,7 @@ class CounterTable<Name extends string> implements Counters<Name> {
   }
 
   [onMount](api: CountersServer, server: Server): void {
-    // Names are taken to be ASCII. Longer text still gets an error, though only when it is asked for.
-    const needed = this.#entries.reduce(
-      (sum, entry) => sum + Math.max(entry.name.length, 2) + Setting.EntryBytes,
-      Setting.AnswerBytes,
-    );
-    if (needed > server.maxMessage) {
-      throw new RangeError(`the names of these counters need a maxMessage of ${needed}`);
-    }
+    checkListFits("counters", this.#entries, Setting.EntryBytes, server.maxMessage);
     this.#api = api;
     this.#link = server.counters;
     this.#timer = server.clock.timer(() => this.#publish(false));

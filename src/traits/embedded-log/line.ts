@@ -9,6 +9,10 @@ const enum Code {
   Replacement = 0xfffd,
 }
 
+// To read a property of a string or of a built-in function, XS wraps it in an object each time.
+const CODE_POINT_AT: string["codePointAt"] = /*#__PURE__*/ Object(String.prototype.codePointAt);
+const ASTRAL_WIDTH = /*#__PURE__*/ widthInString(0x10000);
+
 /** Moves `at` back to the start of a character. */
 export function characterStart(bytes: Uint8Array, at: number): number {
   while ((bytes[at] & 0xc0) === 0x80) at--;
@@ -44,11 +48,11 @@ export class Line {
   }
 
   #addText(text: string): void {
-    const length = text.length;
-    for (let index = 0; index < length && !this.#isFull;) {
-      const code = text.codePointAt(index)!;
+    for (let index = 0; !this.#isFull;) {
+      const code = CODE_POINT_AT.call(text, index);
+      if (code === undefined) return;
       this.#put(isSurrogate(code) ? Code.Replacement : code);
-      index += widthInString(code);
+      index += code > 0xffff ? ASTRAL_WIDTH : 1;
     }
   }
 

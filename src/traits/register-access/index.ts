@@ -8,8 +8,9 @@ import type { ListView } from "../../codec/views.js";
 import { ok, onMount, type Server, type StreamHandler } from "../../device/handlers.js";
 import { messageOf } from "../../device/invoke.js";
 import type { Timer } from "../../link/link.js";
-import { checkedInteger, ENVELOPE_BYTES } from "../options.js";
-import { clipped, refusal } from "../refusal.js";
+import { checkListFits, clipped, ENVELOPE_BYTES } from "../message-size.js";
+import { checkedInteger } from "../options.js";
+import { refusal } from "../refusal.js";
 import type { RegisterDriver } from "./driver.js";
 import { checkedRanges, findRange, type RangeOptions } from "./ranges.js";
 import { Watches } from "./watches.js";
@@ -35,6 +36,8 @@ const enum Setting {
   Watches = 16,
   /** The arguments of `write_block` beside the values. */
   BlockBytes = 8,
+  /** The most that a range takes beside its name. */
+  RangeBytes = 15,
 }
 
 class Registers implements RegisterAccessHandlers {
@@ -64,6 +67,7 @@ class Registers implements RegisterAccessHandlers {
   }
 
   [onMount](api: RegisterAccessServer, server: Server): void {
+    checkListFits("ranges", this.ranges, Setting.RangeBytes, server.maxMessage);
     this.#maxMessage = server.maxMessage;
     this.#timer = server.clock.timer(() => this.#watches.poll(api.changes));
     server.onDisconnect(() => this.#watches.clear());
