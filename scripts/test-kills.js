@@ -1,0 +1,19 @@
+// Kills a simulated device at random points of an update, and of a write of user info.
+import { parseArgs } from "node:util";
+import { installAndBuild } from "./prepare.js";
+
+const { values } = parseArgs({
+  options: { kills: { type: "string", default: "200" }, seed: { type: "string", default: "1" } },
+});
+const [kills, seed] = [values.kills, values.seed].map(Number);
+if (!(Number.isInteger(kills) && kills > 0 && Number.isInteger(seed))) {
+  console.error("--kills and --seed take whole numbers");
+  process.exit(2);
+}
+
+installAndBuild();
+const { killUpdates, killUserInfo } = await import("../test/traits/kills.js");
+for (const [name, run] of Object.entries({ image: killUpdates, "user info": killUserInfo })) {
+  const outcomes = await run(kills, seed);
+  console.log(`${kills} kills left the old ${name} ${outcomes.old} times, the new ${outcomes.new}`);
+}
