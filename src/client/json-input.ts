@@ -2,6 +2,7 @@
 import { ValueError } from "../codec/errors.js";
 import type { EnumType, Field, NumericType, Type } from "../schema/model.js";
 import { propertyName } from "../schema/names.js";
+import { enumerationOf } from "../schema/proto/additions.js";
 import { carriesData, isByte, isNullable, isUnit, valueFields } from "../schema/types.js";
 import { findNamed, listNames, suggestName } from "./json-names.js";
 import { parseHex, parseJson } from "./json-text.js";
@@ -76,6 +77,12 @@ function readNumber(type: NumericType, json: unknown, path: Path): number | bigi
     refuse(path, `an integer from ${least} to ${most}`, json);
   }
   return type.kind === "integer" && type.bits > 32 ? integer : Number(integer);
+}
+
+/** The values of a protobuf enum go by name or by number. */
+function namedNumber(type: NumericType, json: unknown): number | undefined {
+  const values = enumerationOf(type)?.values ?? [];
+  return typeof json === "string" ? findNamed(values, json)?.value : undefined;
 }
 
 function readBool(json: unknown, path: Path): boolean {
@@ -168,7 +175,7 @@ function read(type: Type, json: unknown, path: Path): unknown {
     case "nibble":
     case "unib32":
     case "float":
-      return readNumber(type, json, path);
+      return namedNumber(type, json) ?? readNumber(type, json, path);
     case "string":
       return typeof json === "string" ? json : refuse(path, "a string", json);
     case "vec":

@@ -1,6 +1,7 @@
 /** Plain values as JSON, for the command and the web console. Nothing here needs Node. */
 import type { Field, Type, Variant } from "../schema/model.js";
 import { propertyName } from "../schema/names.js";
+import { enumerationOf } from "../schema/proto/additions.js";
 import { carriesData, isNullable, valueFields } from "../schema/types.js";
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
@@ -41,8 +42,10 @@ export function toJson(type: Type, value: unknown): Json {
     case "nibble":
     case "unib32":
       return value as Json;
-    case "integer":
-      return type.bits > 32 ? String(value) : (value as number);
+    case "integer": {
+      const named = enumerationOf(type)?.values.find((one) => one.value === value);
+      return named?.name ?? (type.bits > 32 ? String(value) : (value as number));
+    }
     case "float":
       if (!Number.isFinite(value)) return String(value);
       return type.bits === 32 ? shortestSingle(value as number) : (value as number);

@@ -65,7 +65,7 @@ test("the extension keeps its format, and one of a later version is ignored", ()
     schemaOf("fn a(#[default] b: String) -> S;", "struct S { #[default] c: String }"),
   );
   const { bundle, extension } = describe(api);
-  assert.is(hex(extension), "01001000800110");
+  assert.is(hex(extension), "0100100080000110");
   const later = Uint8Array.of(2, ...extension.subarray(1));
   assert.is(readDescription(bundle, later).types[0].fields[0].hasDefault, undefined);
 });

@@ -1,5 +1,6 @@
 /** Chooses the names of a generated module, so that no name in a schema can break or hijack it. */
 import type { Api, Crate, NamedType, Trait } from "../../schema/model.js";
+import { type Enumeration, enumerationsOf } from "../../schema/proto/additions.js";
 import { traitsOf } from "../../schema/walk.js";
 
 const RESERVED = new Set(
@@ -47,6 +48,7 @@ export class Identifiers {
   /** Of the API's definition. */
   readonly root: string;
   readonly types = new Map<NamedType, string>();
+  readonly enumerations = new Map<Enumeration, string>();
   readonly traits = new Map<Trait, TraitNames>();
   /** Of the type parameter that stands for the indices of enclosing arrays. */
   readonly indices: string;
@@ -58,6 +60,10 @@ export class Identifiers {
     const root = api.root.resources.length > 0 ? this.claim(api.root.name) : undefined;
     preferredNames(api.types, api.crate).forEach((name, index) => {
       this.types.set(api.types[index], this.claim(name));
+    });
+    const enumerations = enumerationsOf(api);
+    preferredNames(enumerations, api.crate).forEach((name, index) => {
+      this.enumerations.set(enumerations[index], this.claim(name));
     });
     this.root = root ?? this.claim(api.root.name);
     const traits = traitsOf(api.root);

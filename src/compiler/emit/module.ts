@@ -106,6 +106,10 @@ export function emitModule({ definition, typeAddresses }: Compiled, names: Ident
     blocks.push(writer.declare("$programs", { code, names: definition.names, wide }));
     blocks.push(types.join("\n"));
   }
+  for (const [{ values }, name] of names.enumerations) {
+    const members = Object.fromEntries(values.map((one) => [one.name, one.value]));
+    blocks.push(`export const ${name} = ${writer.expression(members)};`);
+  }
   const imports = bracketed("{", fillLines([...writer.imports].sort()), "}");
   return `import ${imports} from "${TABLES_ENTRY}";\n\n${blocks.join("\n\n")}\n`;
 }

@@ -4,7 +4,7 @@ import { docComment } from "./doc-comments.js";
 import type { Identifiers } from "./identifiers.js";
 import { TABLES_ENTRY } from "./module.js";
 import { TraitTypings } from "./trait-typings.js";
-import { typeDeclaration } from "./value-typings.js";
+import { enumerationDeclaration, typeDeclaration } from "./value-typings.js";
 
 export function emitTypings(api: Api, names: Identifiers): string {
   const traits = new TraitTypings(names);
@@ -24,6 +24,7 @@ export function emitTypings(api: Api, names: Identifiers): string {
     ],
     ...[...names.traits.keys()].flatMap((trait) => traits.declarations(trait)),
     ...api.types.map((type) => typeDeclaration(type, names)),
+    ...[...names.enumerations].map(([type, name]) => enumerationDeclaration(type, name)),
   ];
   return `${blocks.map((lines) => lines.join("\n")).join("\n\n")}\n`;
 }

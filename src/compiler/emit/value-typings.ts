@@ -1,6 +1,7 @@
 /** The TypeScript types of plain values. */
 import type { EnumType, Field, NamedType, Type, Variant } from "../../schema/model.js";
 import { propertyName } from "../../schema/names.js";
+import type { Enumeration } from "../../schema/proto/additions.js";
 import { spellField, spellVariant } from "../../schema/spelling.js";
 import { carriesData, isByte, isNullable, valueFields } from "../../schema/types.js";
 import { docComment, indented } from "./doc-comments.js";
@@ -73,6 +74,20 @@ function union(type: EnumType, names: Identifiers): string[] {
   ]);
   lines[lines.length - 1] += ";";
   return lines;
+}
+
+/** Declares the named numbers of a protobuf enum. */
+export function enumerationDeclaration(type: Enumeration, name: string): string[] {
+  const values = type.values.flatMap((one) => [
+    ...docComment(one, `${one.name} = ${one.value}`),
+    `readonly ${propertyKey(one.name)}: ${one.value};`,
+  ]);
+  return [
+    ...docComment(type, `enum ${type.name}`),
+    `export declare const ${name}: {`,
+    ...indented(values),
+    "};",
+  ];
 }
 
 /** Declares a struct or enum, and its definition under the same name. */

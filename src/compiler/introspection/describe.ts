@@ -4,6 +4,7 @@ import { handEncoded, variantsWithoutEncoder } from "../../schema/hand-encoded.j
 import type * as Model from "../../schema/model.js";
 import { crateOrders, rustName, unitStructs } from "../../schema/rust-details.js";
 import { typeName } from "../../schema/type-name.js";
+import type { DescribedApi } from "../../schema/proto/additions.js";
 import { formatVersion } from "../../schema/versions.js";
 import { fieldLists } from "../../schema/walk.js";
 import { toBytes } from "./bytes.js";
@@ -48,6 +49,7 @@ class Describer {
     defaults: [],
     parameters: [],
     handEncoded: [],
+    protobuf: new Uint8Array(0),
   };
   readonly #types: Format.RawBundle["types"] = [];
   readonly #traits: Format.RawBundle["traits"] = [];
@@ -56,7 +58,8 @@ class Describer {
   readonly #described = new Map<Model.Type, Format.RawType>();
   readonly #extended = new Set<Model.Trait>();
 
-  constructor(api: Model.Api) {
+  constructor(api: DescribedApi) {
+    if (api.protobuf) this.extension.protobuf = api.protobuf;
     for (const crate of [api.crate, ...(crateOrders.get(api) ?? [])]) this.#crate(crate);
     this.bundle = {
       magic: Format.MAGIC,

@@ -107,6 +107,8 @@ export interface RawExtension {
   }[];
   /** The types that the bundle shows as declared rather than as encoded. */
   handEncoded: number[];
+  /** The descriptors of an API from a .proto file; empty for any other. */
+  protobuf: Uint8Array;
 }
 
 export const SIZE_CLASSES = ["unsized", "final", "self-describing", "sized"] as const;
@@ -240,4 +242,5 @@ export const EXTENSION = s.struct("Extension", {
     docs,
   }),
   handEncoded: s.vec(index),
+  protobuf: s.field(s.vec(s.u8), { default: true }),
 });

@@ -2,6 +2,7 @@
 import { LIMITS } from "../../schema/limits.js";
 import type * as Model from "../../schema/model.js";
 import { crateOrders, plainName } from "../../schema/rust-details.js";
+import type { DescribedApi } from "../../schema/proto/additions.js";
 import { findFlaws } from "../../schema/validate.js";
 import { areCompatible, formatVersion } from "../../schema/versions.js";
 import { namedTypesOf } from "../../schema/walk.js";
@@ -35,7 +36,8 @@ class ApiReader {
     this.#types.finish();
     for (const { crate, gid } of this.#extension?.gids ?? []) this.#crate(crate).gid = gid;
     this.#extendParameters();
-    const api = { crate: this.#crate(0), root, types: namedTypesOf(root) };
+    const api: DescribedApi = { crate: this.#crate(0), root, types: namedTypesOf(root) };
+    if (this.#extension?.protobuf.length) api.protobuf = this.#extension.protobuf;
     crateOrders.set(api, this.#crates);
     return api;
   }
