@@ -7,6 +7,8 @@ import { cargoName, exportCrate, exportRust } from "../schema/export/index.js";
 import { obstaclesInRust } from "../schema/export/obstacles.js";
 import type { Api } from "../schema/model.js";
 import { Project } from "../schema/project.js";
+import type { DescribedApi } from "../schema/proto/additions.js";
+import { type ExportedProto, exportProto } from "../schema/proto/export.js";
 import { Crates } from "../schema/rust/crates.js";
 import { readDeclarations } from "../schema/rust/declarations.js";
 import { readApi } from "../schema/rust/read.js";
@@ -20,6 +22,7 @@ interface Options extends DeviceOptions {
   output?: string;
   force?: boolean;
   defaults: boolean;
+  proto?: boolean;
 }
 
 /** Refers to the standard crates by name, unless this API's versions of them are not ours. */
@@ -46,15 +49,26 @@ function filesFor(api: Api, output: string, options: Options): [path: string, te
   return [...exportCrate(api, options)].map(([path, text]) => [join(output, path), text]);
 }
 
+function protoOf(api: DescribedApi): ExportedProto {
+  if (!api.protobuf) return exportProto(api);
+  throw new Error(
+    "this API was made from a .proto file, and the gateway serves it as written there",
+  );
+}
+
 async function run(source: string, options: Options): Promise<void> {
   const api = await apiOf(source, options);
-  for (const obstacle of obstaclesInRust(api, options.defaults)) warn(obstacle);
+  const proto = options.proto || /\.proto$/i.test(options.output ?? "") ? protoOf(api) : undefined;
+  if (!proto) for (const obstacle of obstaclesInRust(api, options.defaults)) warn(obstacle);
   if (options.output === undefined) {
-    const text = oneFile(api, options);
+    const text = proto?.text ?? oneFile(api, options);
     print(options.json ? JSON.stringify(text) : text.trimEnd());
     return;
   }
-  const files = filesFor(api, options.output, options);
+  const { output } = options;
+  const files = proto
+    ? [[/\.proto$/i.test(output) ? output : join(output, proto.fileName), proto.text]]
+    : filesFor(api, output, options);
   const [taken] = files.find(([path]) => existsSync(path)) ?? [];
   if (taken && !options.force) throw new Error(`${taken} exists. Add --force to overwrite it.`);
   for (const [path, text] of files) {
@@ -68,9 +82,17 @@ async function run(source: string, options: Options): Promise<void> {
 export function define(command: Command): void {
   command
     .argument("<source>", SCHEMA_OR_ADDRESS)
-    .option("-o, --output <path>", "a .rs file, or the folder for a whole crate (default: stdout)")
+    .option(
+      "-o, --output <path>",
+      "a .rs or .proto file, or the folder for a whole crate (default: stdout)",
+    )
+    .option("--proto", "write the .proto file of the service that wwx gateway makes of it")
     .option("--force", "overwrite files that exist")
     .option("--no-defaults", "leave out #[default], which WireWeaver's own reader refuses");
   deviceOptions(command).action(run);
-  examples(command, ["wwx export rig.ts", "wwx export /dev/ttyUSB0 -o rig_api"]);
+  examples(command, [
+    "wwx export rig.ts",
+    "wwx export /dev/ttyUSB0 -o rig_api",
+    "wwx export rig.rs --proto",
+  ]);
 }

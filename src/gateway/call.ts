@@ -2,7 +2,7 @@
 import type { Readable } from "node:stream";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { create, type DescMethod, fromBinary, toBinary } from "@bufbuild/protobuf";
-import type { Metadata, sendUnaryData, ServerDuplexStream } from "@grpc/grpc-js";
+import { Metadata, type sendUnaryData, type ServerDuplexStream } from "@grpc/grpc-js";
 import { messageOf } from "../client/errors.js";
 import type { Client } from "./listener.js";
 import { Code, StatusError } from "./status.js";
@@ -84,6 +84,11 @@ export class Call {
   async *requests(): AsyncGenerator<Uint8Array> {
     if (this.requestBytes) yield this.requestBytes;
     for (let bytes; (bytes = await this.#read());) yield bytes;
+  }
+
+  /** Tells the client that a stream has begun, which its first message would otherwise do. */
+  sendHeaders(): void {
+    if (!this.#ended) this.#surface.sendMetadata(new Metadata());
   }
 
   /** Sends one message of a stream. Resolves when the client can take more, or the call is over. */

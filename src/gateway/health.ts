@@ -1,6 +1,7 @@
 /** gRPC's health checks. They take a service's name, a device's, or "" for the gateway itself. */
 import { once } from "node:events";
 import { compileTexts } from "../schema/proto/descriptors.js";
+import { classify } from "./access/rules.js";
 import type { Call } from "./call.js";
 import { DEVICE_METADATA, type Gateway, type Handler } from "./server.js";
 import { Code, StatusError } from "./status.js";
@@ -56,5 +57,6 @@ export function addHealth(
       ? call.metadata.get(DEVICE_METADATA)[0]?.toString()
       : asked(call);
   const [file] = compileTexts({ "grpc/health/v1/health.proto": HEALTH }).files;
+  classify(file.services[0], (call) => (call.target === undefined ? "public" : "read"));
   gateway.addService(file.services[0], handlers, { target });
 }

@@ -3,6 +3,7 @@ import { type DescFile, toBinary } from "@bufbuild/protobuf";
 import { nestedTypes } from "@bufbuild/protobuf/reflect";
 import { FileDescriptorProtoSchema } from "@bufbuild/protobuf/wkt";
 import { compileTexts, withImports } from "../schema/proto/descriptors.js";
+import { classify } from "./access/rules.js";
 import { type Gateway, NO_TARGET } from "./server.js";
 import { Code } from "./status.js";
 
@@ -102,6 +103,7 @@ export function addReflection(gateway: Gateway): void {
   for (const version of ["v1", "v1alpha"]) {
     const text = `syntax = "proto3"; package grpc.reflection.${version}; ${DECLARATIONS}`;
     const [file] = compileTexts({ [`grpc/reflection/${version}/reflection.proto`]: text }).files;
+    classify(file.services[0], "public");
     gateway.addService(
       file.services[0],
       async (call) => {

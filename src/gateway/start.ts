@@ -5,9 +5,10 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../client/errors.js";
 import { DEFAULT_ENDPOINT, type GatewayConfig } from "./config.js";
+import { DeviceServices } from "./device-services.js";
 import { Devices } from "./devices.js";
 import { addHealth } from "./health.js";
-import { type Endpoint } from "./listener.js";
+import type { Endpoint } from "./listener.js";
 import { CERTIFICATE_FILE, ownCredentials } from "./own-credentials.js";
 import { addReflection } from "./reflection.js";
 import { Gateway } from "./server.js";
@@ -50,7 +51,9 @@ export async function startGateway(
   try {
     if (!config.insecure) await secure(gateway, config, listen.host);
     addReflection(gateway);
-    addHealth(gateway, () => undefined);
+    const deviceServices = new DeviceServices(gateway, config);
+    addHealth(gateway, (service, target) => deviceServices.isServed(service, target));
+    await deviceServices.start();
     devices.start();
     const attempts = Promise.all(devices.all.map((device) => device.firstAttempt));
     await Promise.race([attempts, sleep(HEAD_START_MS, undefined, { ref: false })]);

@@ -1,0 +1,310 @@
+/** Carries the calls of a .proto service to one connection of a device. */
+import { messageOf } from "../client/errors.js";
+import { sessionOf } from "../client/inspect.js";
+import type { RequestOptions } from "../client/session/exchange.js";
+import { payloadOf, refusal } from "../client/session/refusal.js";
+import type { Observer, Watch } from "../client/session/watches.js";
+import type { Result } from "../client/types.js";
+import { decodePlain, encodePlain } from "../codec/plain.js";
+import type { Programs } from "../codec/program.js";
+import { compileTypes } from "../compiler/type-programs.js";
+import { readValidIndices } from "../protocol/plain-event.js";
+import type { Request } from "../protocol/plain-request.js";
+import type { StructType } from "../schema/model.js";
+import { CallId, type ProtoApi, type Rpc } from "../schema/proto/services.js";
+import { Values } from "../schema/proto/values.js";
+import { readMessage, writeMessage } from "../schema/proto/wire.js";
+import type { Call } from "./call.js";
+import type { Presence } from "./devices.js";
+import { Code, StatusError } from "./status.js";
+
+/** How many responses a device may send ahead of what the client has taken. */
+const RESPONSE_WINDOW = 32;
+const MOST_SLOTS = 1024;
+const NO_BYTES = new Uint8Array(0);
+
+/** Turns one RPC's messages into payloads and back. */
+export class Translator {
+  #compiled: { programs: Programs; addresses: number[] } | undefined;
+
+  constructor(
+    readonly rpc: Rpc,
+    private readonly values: Values,
+  ) {}
+
+  static allOf({ rpcs, layout }: ProtoApi): Translator[] {
+    const values = new Values(layout);
+    return rpcs.map((rpc) => new Translator(rpc, values));
+  }
+
+  get #types(): { programs: Programs; addresses: number[] } {
+    const { input, output, run } = this.rpc;
+    const parameters = (): StructType => ({ ...input, fields: run.parameters });
+    return (this.#compiled ??= compileTypes([parameters(), run.returns!, input, output]));
+  }
+
+  /** The arguments of the method, or an item of the sink. */
+  payloadOf(request: Uint8Array): Uint8Array {
+    const { input, proto } = this.rpc.method;
+    const { programs, addresses } = this.#types;
+    let plain;
+    try {
+      plain = this.values.toPlain(input.typeName, readMessage(input, request));
+    } catch (error) {
+      const text = `the request is not a ${input.typeName}: ${messageOf(error)}`;
+      throw new StatusError(Code.INVALID_ARGUMENT, text);
+    }
+    // The size is checked against the device's own limit, which is lower, when it is sent.
+    const [type, value] = proto.clientStreaming ? [2, plain] : [0, { request: plain }];
+    try {
+      return encodePlain(programs, addresses[type], value, Infinity);
+    } catch (error) {
+      throw new StatusError(Code.RESOURCE_EXHAUSTED, messageOf(error));
+    }
+  }
+
+  /** The response in the method's result, if it has one. Throws the status in it. */
+  resultOf(payload: Uint8Array): Uint8Array | undefined {
+    const result = this.#decode(1, payload) as Result<unknown, { code: number; message: string }>;
+    if (result.ok)
+      return this.rpc.method.proto.serverStreaming ? undefined : this.#response(result.value);
+    const { code, message } = result.error;
+    throw new StatusError(code > Code.OK && code in Code ? code : Code.UNKNOWN, message);
+  }
+
+  itemOf(payload: Uint8Array): Uint8Array {
+    return this.#response(this.#decode(3, payload));
+  }
+
+  #response(plain: unknown): Uint8Array {
+    const { output } = this.rpc.method;
+    return writeMessage(output, this.values.toFields(output.typeName, plain));
+  }
+
+  #decode(type: number, payload: Uint8Array): unknown {
+    try {
+      return decodePlain(this.#types.programs, this.#types.addresses[type], payload);
+    } catch (error) {
+      throw new StatusError(
+        Code.INTERNAL,
+        `cannot decode the device's answer: ${messageOf(error)}`,
+      );
+    }
+  }
+}
+
+/** The deadline is the client's, and reaches the device as a cancellation. */
+function optionsFor({ signal, method }: Call): RequestOptions {
+  return { signal, timeout: Infinity, label: method.name };
+}
+
+async function run(
+  call: Call,
+  { peer }: Presence,
+  translator: Translator,
+  request: Request,
+): Promise<Uint8Array | undefined> {
+  const event = await peer.request(request, optionsFor(call));
+  return translator.resultOf(payloadOf(call.method.name, event, "ReturnValue"));
+}
+
+/** One streaming call, in one element of its RPC's array. */
+class StreamingCall {
+  readonly #watches: Promise<Watch>[] = [];
+  #responsesTaken = 0;
+  #requestCredit = 0;
+  #onRequestCredit: (() => void) | undefined;
+  #abandon!: (error: unknown) => void;
+
+  constructor(
+    private readonly call: Call,
+    private readonly presence: Presence,
+    private readonly translator: Translator,
+    private readonly path: number[],
+  ) {}
+
+  /** Requests are served in order, so all that starts the call goes out at once. */
+  run(payload: Uint8Array): Promise<Uint8Array | undefined> {
+    const { call, presence, translator } = this;
+    const { serverStreaming, clientStreaming } = translator.rpc.method.proto;
+    return new Promise((resolve, reject) => {
+      this.#abandon = reject;
+      if (serverStreaming) {
+        this.#open(CallId.Responses, { onData: (item) => this.#forward(item) });
+        this.#grant(RESPONSE_WINDOW);
+      }
+      if (clientStreaming) {
+        this.#open(CallId.Requests, {
+          onSignal: (signal) => signal.tag === "User" && this.#credit(signal.value),
+        });
+        this.#upload().catch(reject);
+      }
+      const start: Request = { path: [...this.path, CallId.Run], kind: "Call", payload };
+      run(call, presence, translator, start).then(resolve, reject);
+    });
+  }
+
+  /** Resolves when nothing of this call can reach a later one in the same element. */
+  async close(): Promise<void> {
+    this.#onRequestCredit?.();
+    await Promise.allSettled(this.#watches.map(async (watch) => (await watch).close()));
+  }
+
+  #open(id: number, listeners: Partial<Observer>): void {
+    const { device, peer } = this.presence;
+    const observer: Observer = {
+      target: { path: [...this.path, id] },
+      kind: "stream",
+      label: this.call.method.name,
+      check: (current) => current === peer || this.presence.lost.throwIfAborted(),
+      onData() {},
+      onEnd() {},
+      ...listeners,
+    };
+    const watch = sessionOf(device).watch(observer, { tag: "NoLimit" }, { timeout: Infinity });
+    watch.catch(this.#abandon);
+    this.#watches.push(watch);
+  }
+
+  /** An error in answer ends the call. */
+  #send(request: Request, options?: RequestOptions): void {
+    const label = this.call.method.name;
+    this.presence.peer
+      .request(request, { label, timeout: Infinity, ...options })
+      .then(
+        (event) => event?.kind === "Error" && this.#abandon(refusal(label, event)),
+        this.#abandon,
+      );
+  }
+
+  #grant(value: number): void {
+    if (this.call.ended) return;
+    const path = [...this.path, CallId.Responses];
+    this.#send({ path, kind: "StreamSideband", command: { tag: "User", value } });
+  }
+
+  #forward(item: Uint8Array): void {
+    try {
+      if (this.#responsesTaken >= 2 * RESPONSE_WINDOW) {
+        throw new StatusError(
+          Code.RESOURCE_EXHAUSTED,
+          "the device sends more than it was asked for",
+        );
+      }
+      this.call.write(this.translator.itemOf(item));
+    } catch (error) {
+      return this.#abandon(error);
+    }
+    if (++this.#responsesTaken !== RESPONSE_WINDOW / 2) return;
+    void this.call.drained().then(() => {
+      this.#grant(this.#responsesTaken);
+      this.#responsesTaken = 0;
+    });
+  }
+
+  #credit(count: number): void {
+    this.#requestCredit += count;
+    this.#onRequestCredit?.();
+  }
+
+  async #spendCredit(): Promise<void> {
+    while (this.#requestCredit === 0 && !this.call.ended) {
+      await new Promise<void>((resolve) => (this.#onRequestCredit = resolve));
+    }
+    this.call.signal.throwIfAborted();
+    this.#requestCredit--;
+  }
+
+  async #upload(): Promise<void> {
+    const path = [...this.path, CallId.Requests];
+    for await (const request of this.call.requests()) {
+      const payload = this.translator.payloadOf(request);
+      await this.#spendCredit();
+      this.#send({ path, kind: "Write", payload }, { answer: "optional", onSent() {} });
+    }
+    await this.#spendCredit();
+    this.#send({ path: [...this.path, CallId.End], kind: "Call", payload: NO_BYTES });
+  }
+}
+
+/** The elements of one RPC's array. One whose call has just ended is worth waiting for. */
+class Slots {
+  #free: Promise<number[]> | undefined;
+  #count = 0;
+  readonly #closing = new Set<Promise<void>>();
+
+  constructor(
+    private readonly presence: Presence,
+    private readonly rpc: Rpc,
+  ) {}
+
+  /** Makes a call in a free element, which it keeps until it has ended and been closed. */
+  async take(call: Call, make: (index: number) => StreamingCall): Promise<StreamingCall> {
+    const free = await (this.#free ??= this.#list());
+    while (free.length === 0 && this.#closing.size > 0) await Promise.race(this.#closing);
+    call.signal.throwIfAborted();
+    const index = free.shift();
+    if (index === undefined) {
+      const text = `the device is busy: it runs ${this.#count} calls of ${this.rpc.method.name} at once`;
+      throw new StatusError(Code.RESOURCE_EXHAUSTED, text);
+    }
+    const streaming = make(index);
+    call.signal.addEventListener("abort", () => {
+      const closing = streaming.close().then(() => {
+        this.#closing.delete(closing);
+        free.push(index);
+      });
+      this.#closing.add(closing);
+    });
+    return streaming;
+  }
+
+  async #list(): Promise<number[]> {
+    const { name } = this.rpc.method;
+    try {
+      const event = await this.presence.peer.request(
+        { path: this.rpc.ids, kind: "Read" },
+        { label: name },
+      );
+      const indices = readValidIndices(payloadOf(name, event, "ReadValue")) ?? [];
+      const list =
+        "start" in indices
+          ? Array.from(
+              { length: Math.min(indices.end - indices.start, MOST_SLOTS) },
+              (_, at) => indices.start + at,
+            )
+          : [...indices];
+      this.#count = list.length;
+      return list;
+    } catch (error) {
+      this.#free = undefined;
+      throw error;
+    }
+  }
+}
+
+export function rpcHandler(
+  presence: Presence,
+  translator: Translator,
+): (call: Call) => Promise<Uint8Array | undefined> {
+  const { rpc } = translator;
+  if (rpc.method.methodKind === "unary") {
+    return (call) => {
+      const payload = translator.payloadOf(call.requestBytes ?? NO_BYTES);
+      return run(call, presence, translator, { path: rpc.ids, kind: "Call", payload });
+    };
+  }
+  const slots = new Slots(presence, rpc);
+  return async (call) => {
+    const { clientStreaming } = rpc.method.proto;
+    const payload = clientStreaming
+      ? NO_BYTES
+      : translator.payloadOf(call.requestBytes ?? NO_BYTES);
+    const streaming = await slots.take(
+      call,
+      (index) => new StreamingCall(call, presence, translator, [...rpc.ids, index]),
+    );
+    call.signal.throwIfAborted();
+    return streaming.run(payload);
+  };
+}

@@ -1,0 +1,152 @@
+/** Handlers for the four kinds of RPC in a .proto file. */
+import { array, type ArrayOf, deferred, onMount } from "../../device/handlers.js";
+import { isAsync, isThenable } from "../../device/invoke.js";
+import { Call, type Lanes } from "./call.js";
+import { Code, Status, status } from "./status.js";
+import type * as T from "./types.js";
+
+export { Code, status };
+export type { Status };
+export type { Receiving, Responding, RpcCall, StreamingOptions } from "./types.js";
+
+type Run = (first: unknown, second?: unknown) => unknown;
+type Start = (request: unknown, id: number, index: number) => unknown;
+
+/** The server copies the arguments of async functions alone, and a generator needs that too. */
+function startFor(run: Run, start: Start): Start {
+  const kind = (run as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];
+  const runsLater = isAsync(run) || kind?.endsWith("GeneratorFunction");
+  return runsLater ? async (request, id, index) => start(request, id, index) : start;
+}
+
+function canceller(calls: (Call | undefined)[]): (id: number) => void {
+  return (id) => calls.find((call) => call?.id === id)?.cancel();
+}
+
+/**
+ * Answers with what `run` returns. An async function holds up no other call; to hear of
+ * cancellation, or to answer from a callback, use `deferredUnary`.
+ */
+export function unary<Request, Answer>(
+  run: (request: Request) => T.Eventually<T.ValueIn<Answer>>,
+): T.UnaryHandler<Request, Answer> {
+  if (isAsync(run)) return deferredUnary(run);
+  const success = { ok: true, value: undefined as unknown };
+  const resultOf = (outcome: unknown): unknown =>
+    outcome instanceof Status ? outcome : { ok: true, value: outcome };
+  const recover = (error: unknown): Status => {
+    if (error instanceof Status) return error;
+    throw error;
+  };
+  return ((request: Request): unknown => {
+    try {
+      const outcome = run(request);
+      if (isThenable(outcome)) return outcome.then(resultOf, recover);
+      success.value = outcome;
+      return outcome instanceof Status ? outcome : success;
+    } catch (error) {
+      return recover(error);
+    }
+  }) as never;
+}
+
+/** A unary call that stays open until `run`'s promise settles, or until `call.end`. */
+export function deferredUnary<Request, Answer>(
+  run: (
+    request: Request,
+    call: T.RpcCall<T.ValueIn<Answer>>,
+  ) => T.Eventually<T.ValueIn<Answer>> | void,
+): T.UnaryHandler<Request, Answer> {
+  const calls: Call[] = [];
+  const forget = (call: Call): unknown => calls.splice(calls.indexOf(call), 1);
+  const start: Start = (request, id) => {
+    const call = new Call(id, forget);
+    calls.push(call);
+    return call.start(run as Run, request, call);
+  };
+  return deferred(startFor(run as Run, start), canceller(calls)) as never;
+}
+
+function streaming(run: Run, takesRequest: boolean, options: T.StreamingOptions = {}): never {
+  const { calls: count = 2, window = 1 } = options;
+  if (!(count >= 1 && window >= 1 && count % 1 === 0 && window % 1 === 0)) {
+    throw new RangeError("calls and window must be whole numbers from 1");
+  }
+  const calls = new Array<Call | undefined>(count).fill(undefined);
+  const credits = new Array<number>(count).fill(Infinity);
+  const lanes: Lanes = { credits, window, grant: { tag: "User", value: 0 } };
+  const forget = (call: Call): unknown => (calls[call.index] = undefined);
+  const resume = (index: number): void => calls[index]?.resume();
+  const cancel = (index: number): void => calls[index]?.cancel();
+
+  const start: Start = (request, id, index) => {
+    const problem = calls[index]
+      ? status(Code.ResourceExhausted, "this call is in use")
+      : lanes.responses?.isOpen(index) === false &&
+        status(Code.FailedPrecondition, "open the responses first");
+    if (problem) return Promise.resolve(problem);
+    const call = (calls[index] = new Call(id, forget, index, lanes));
+    return takesRequest ? call.start(run, request, call) : call.start(run, call);
+  };
+  const withoutRequest = (id: number, index: number): unknown => start(undefined, id, index);
+
+  return array(count, {
+    [onMount]({ responses, requests }: Lanes): void {
+      if (lanes.responses || lanes.requests) throw new TypeError("each RPC needs its own handler");
+      lanes.responses = responses;
+      lanes.requests = requests;
+    },
+    run: deferred<Start>(
+      takesRequest ? startFor(run, start) : (withoutRequest as Start),
+      canceller(calls),
+    ),
+    responses: {
+      // A host that never gives credit is paced by the link alone.
+      onOpen: (index: number) => (credits[index] = Infinity),
+      onSideband({ tag, value }: { tag: string; value: number }, index: number): void {
+        if (tag !== "User") return;
+        credits[index] = value + (credits[index] === Infinity ? 0 : credits[index]);
+        resume(index);
+      },
+      onWritable: resume,
+      onClose: cancel,
+    },
+    requests: {
+      write: (request: unknown, index: number) => calls[index]?.receive(request),
+      onWritable: resume,
+      onClose: cancel,
+    },
+    end: (index: number) => calls[index]?.receiveEnd(),
+  }) as never;
+}
+
+/** Sends what `run` yields. If it returns nothing, the call stays open for `call.send`. */
+export function serverStream<Element>(
+  run: (
+    request: T.RequestOf<T.RunOf<Element>>,
+    call: T.RpcCall & T.Responding<T.SentBy<Element>>,
+  ) => T.Responses<T.SentBy<Element>>,
+  options?: Pick<T.StreamingOptions, "calls">,
+): ArrayOf<Element> {
+  return streaming(run as Run, true, options);
+}
+
+/** `run` reads the requests with `for await` and returns the response, or sets callbacks. */
+export function clientStream<Element>(
+  run: (
+    call: T.RpcCall<T.ResponseOf<T.RunOf<Element>>> & T.Receiving<T.ReceivedBy<Element>>,
+  ) => T.Eventually<T.ResponseOf<T.RunOf<Element>>> | void,
+  options?: T.StreamingOptions,
+): ArrayOf<Element> {
+  return streaming(run as Run, false, options);
+}
+
+/** Reads as `clientStream` does, and sends as `serverStream` does. */
+export function bidiStream<Element>(
+  run: (
+    call: T.RpcCall & T.Receiving<T.ReceivedBy<Element>> & T.Responding<T.SentBy<Element>>,
+  ) => T.Responses<T.SentBy<Element>>,
+  options?: T.StreamingOptions,
+): ArrayOf<Element> {
+  return streaming(run as Run, false, options);
+}

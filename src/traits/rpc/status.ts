@@ -1,0 +1,37 @@
+/** gRPC's status codes, other than OK. */
+export const Code = /*#__PURE__*/ Object.freeze({
+  Cancelled: 1,
+  Unknown: 2,
+  InvalidArgument: 3,
+  DeadlineExceeded: 4,
+  NotFound: 5,
+  AlreadyExists: 6,
+  PermissionDenied: 7,
+  ResourceExhausted: 8,
+  FailedPrecondition: 9,
+  Aborted: 10,
+  OutOfRange: 11,
+  Unimplemented: 12,
+  Internal: 13,
+  Unavailable: 14,
+  DataLoss: 15,
+  Unauthenticated: 16,
+} as const);
+
+export type Code = (typeof Code)[keyof typeof Code];
+
+/** Has the shape of a failed Result, so that answering with one allocates nothing. */
+export class Status {
+  readonly ok = false;
+  readonly error: { readonly code: Code; readonly message: string };
+
+  /** @internal */
+  constructor(code: Code, message: string) {
+    this.error = { code, message };
+  }
+}
+
+/** Ends a call with this status when a handler returns or throws it. It can be used again. */
+export function status(code: Code, message = ""): Status {
+  return new Status(code, message);
+}
