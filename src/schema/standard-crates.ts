@@ -19,6 +19,12 @@ export const STANDARD_CRATES: ReadonlyMap<string, string> = new Map([
   ["wwx_firmware_update", "firmware-update"],
   ["ww_register_access", "register-access"],
   ["wwx_register_access", "register-access"],
+  // Ours, for Smart Core's traits.
+  ["wwx_sc_air_quality_sensor", "smart-core/air-quality-sensor"],
+  ["wwx_sc_hail", "smart-core/hail"],
+  ["wwx_sc_light", "smart-core/light"],
+  ["wwx_sc_on_off", "smart-core/on-off"],
+  ["wwx_sc_press", "smart-core/press"],
   // Types that the traits use.
   ["ww_date_time", "types/date-time"],
   ["ww_log_bare_metal", "types/severity"],

@@ -1,0 +1,52 @@
+/** Makes the gateway a Smart Core node. */
+import { classify } from "../access/rules.js";
+import type { Call } from "../call.js";
+import type { EnrollmentStore } from "../enrollment/store.js";
+import type { Gateway, Handler } from "../server.js";
+import { Code, StatusError } from "../status.js";
+import { airQualitySensor } from "./air-quality-sensor.js";
+import { Directory } from "./directory.js";
+import { Discovery } from "./discovery.js";
+import { hail } from "./hail.js";
+import { light } from "./light.js";
+import type { TraitKind } from "./mount.js";
+import { onOff } from "./on-off.js";
+import { press } from "./press.js";
+import { smartCoreServices } from "./protos.js";
+
+const KINDS: TraitKind[] = [onOff, light, airQualitySensor, press, hail];
+const NAME_BEFORE_ENROLLMENT = "wwx-gateway";
+
+/** Smart Core goes by the request's name alone, and an empty one means the node. */
+function target(call: Call): string | undefined {
+  return call.request<{ name?: string }>().name || undefined;
+}
+
+/** To be called before the devices are started. */
+export function addSmartCore(gateway: Gateway, enrollment: EnrollmentStore): void {
+  const { devices, log } = gateway;
+  const directory = new Directory(devices, KINDS, log);
+  const nodeName = (): string => enrollment.current?.targetName || NAME_BEFORE_ENROLLMENT;
+  const discovery = new Discovery(devices, directory, nodeName);
+  enrollment.on("change", () => discovery.refresh());
+
+  const discover: Handler = async (call) => {
+    await directory.settled();
+    return discovery.handlers[call.method.name](call);
+  };
+  const serve = (trait: string): Handler => {
+    return (call) => {
+      if (!discovery.isNode(call.target)) return directory.serve(call, trait);
+      throw new StatusError(Code.UNIMPLEMENTED, `the node has no trait ${trait}; name a device`);
+    };
+  };
+
+  for (const service of smartCoreServices()) {
+    const trait = service.name.replace(/(Api|Info)$/, "");
+    if (trait === "Parent" || trait === "Devices") {
+      classify(service, (call) => (discovery.isNode(call.target) ? "list" : "read"));
+    }
+    const isOnDevices = KINDS.some(({ name }) => name === trait);
+    gateway.addService(service, isOnDevices ? serve(trait) : discover, { target });
+  }
+}

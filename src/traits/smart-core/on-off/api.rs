@@ -1,0 +1,5 @@
+/// Something that is either on or off.
+#[ww_trait]
+pub trait OnOff {
+    property!(rw on: bool);
+}

@@ -1,0 +1,27 @@
+import Digital from "embedded:io/digital";
+import * as portable from "./portable.js";
+
+export type { Gesture, Press, Timings } from "./portable.js";
+
+export interface PressOptions extends portable.PressOptions {
+  /** The pin of a button that closes to ground. Without one, call `edge`. */
+  pin?: unknown;
+  /** For a button that closes to the supply. The pin is then pulled down, not up. */
+  activeHigh?: boolean;
+}
+
+/** The handlers of `wwx_sc_press::Press`. It opens the pin at once. */
+export function press(options: PressOptions = {}): portable.Press {
+  const button = portable.press(options);
+  const { pin, activeHigh = false } = options;
+  if (pin === undefined) return button;
+  const isClosed = (): boolean => (input.read() !== 0) === activeHigh;
+  const input = new Digital({
+    pin,
+    mode: activeHigh ? Digital.InputPullDown : Digital.InputPullUp,
+    edge: Digital.Rising | Digital.Falling,
+    onReadable: () => button.edge(isClosed()),
+  } as never);
+  button.edge(isClosed());
+  return button;
+}
