@@ -7,11 +7,13 @@ import { messageOf } from "../client/errors.js";
 import { DEFAULT_ENDPOINT, type GatewayConfig } from "./config.js";
 import { DeviceServices } from "./device-services.js";
 import { Devices } from "./devices.js";
+import { EnrollmentStore } from "./enrollment/store.js";
 import { addHealth } from "./health.js";
 import type { Endpoint } from "./listener.js";
 import { CERTIFICATE_FILE, ownCredentials } from "./own-credentials.js";
 import { addReflection } from "./reflection.js";
 import { Gateway } from "./server.js";
+import { addSmartCore } from "./smart-core/index.js";
 import { State } from "./state.js";
 
 /** Devices that answer are connected before the first call, and dead ones delay it no longer. */
@@ -48,9 +50,11 @@ export async function startGateway(
   const listen = config.listen ?? DEFAULT_ENDPOINT;
   const devices = new Devices(config.devices, log);
   const gateway = new Gateway(devices, new State(config.state), log);
+  const enrollment = new EnrollmentStore(gateway.state);
   try {
     if (!config.insecure) await secure(gateway, config, listen.host);
     addReflection(gateway);
+    addSmartCore(gateway, enrollment);
     const deviceServices = new DeviceServices(gateway, config);
     addHealth(gateway, (service, target) => deviceServices.isServed(service, target));
     await deviceServices.start();
