@@ -1,8 +1,11 @@
 /** A TCP or TLS listener of our own, since grpc-js cannot make client certificates optional. */
 import type { X509Certificate } from "node:crypto";
 import { once } from "node:events";
-import { type AddressInfo, createServer, type Socket } from "node:net";
+import { type AddressInfo, createServer, isIPv4, type Socket } from "node:net";
 import * as tls from "node:tls";
+
+/** Lets the reply to the call that changed the roots leave first. */
+const DISTRUSTED_LINGER_MS = 2000;
 
 /** All in PEM. */
 export interface Credentials {
@@ -10,7 +13,7 @@ export interface Credentials {
   /** The leaf first, then any intermediates. */
   certificate: string;
   /** With these, clients are asked for a certificate, which they need not have. */
-  clientRoots?: string;
+  clientRoots?: string[];
 }
 
 export interface Endpoint {
@@ -22,8 +25,14 @@ export interface Endpoint {
 export interface Client {
   /** Its IP address. */
   readonly address: string;
-  /** Present only if it was verified under the `clientRoots` that are still in force. */
+  /** Present only if it was verified under the `clientRoots` that are still in force, and has not expired. */
   readonly certificate?: X509Certificate;
+}
+
+interface Verified {
+  certificate: X509Certificate;
+  expiresAt: number;
+  roots: string[];
 }
 
 export function formatEndpoint({ host, port }: Endpoint): string {
@@ -31,7 +40,7 @@ export function formatEndpoint({ host, port }: Endpoint): string {
 }
 
 export function isLoopback(host: string): boolean {
-  return host === "localhost" || host === "::1" || /^127(\.\d+){3}$/.test(host);
+  return host === "localhost" || host === "::1" || (isIPv4(host) && host.startsWith("127."));
 }
 
 /** As grpc-js names a peer. */
@@ -42,7 +51,7 @@ function peerName({ remoteAddress, remotePort }: Socket): string {
 export class Listener {
   readonly #server = createServer({ noDelay: true }, (socket) => this.#accept(socket));
   readonly #sockets = new Map<string, Socket>();
-  readonly #verified = new Map<string, { certificate?: X509Certificate; roots: string }>();
+  readonly #verified = new Map<string, Verified>();
   #credentials: Credentials | undefined;
   #secure: tls.Server | undefined;
 
@@ -70,14 +79,21 @@ export class Listener {
     };
     // A new server has new ticket keys, so no session from the old roots can be resumed.
     const secure = tls.createServer(options, (socket) => {
-      if (roots !== undefined && socket.authorized) {
-        const certificate = socket.getPeerX509Certificate();
-        this.#verified.set(peerName(socket), { certificate, roots });
+      // A resumed session can count as authorized though it never had a certificate.
+      const certificate = socket.authorized ? socket.getPeerX509Certificate() : undefined;
+      if (roots && certificate) {
+        // The roots may have changed during the handshake.
+        if (!this.#stillTrusts(roots)) return void socket.destroy();
+        const expiresAt = Date.parse(certificate.validTo);
+        this.#verified.set(peerName(socket), { certificate, expiresAt, roots });
       }
       this.onConnection(socket);
     });
     this.#secure = secure.on("tlsClientError", (_error, socket) => socket.destroy());
     this.#credentials = credentials;
+    for (const [name, verified] of this.#verified) {
+      if (!this.#stillTrusts(verified.roots)) this.#distrust(name);
+    }
   }
 
   /** Resolves with the endpoint, with port 0 replaced. */
@@ -96,11 +112,10 @@ export class Listener {
 
   /** `peer` is the remote address and port, joined by a colon. */
   clientAt(peer: string): Client {
-    const verified = this.#verified.get(peer);
-    const stillTrusted = verified?.roots === this.#credentials?.clientRoots;
+    if (Date.now() > (this.#verified.get(peer)?.expiresAt ?? Infinity)) this.#distrust(peer);
     return {
       address: peer.slice(0, peer.lastIndexOf(":")),
-      certificate: stillTrusted ? verified?.certificate : undefined,
+      certificate: this.#verified.get(peer)?.certificate,
     };
   }
 
@@ -111,6 +126,17 @@ export class Listener {
   close(): void {
     this.stopAccepting();
     for (const socket of this.#sockets.values()) socket.destroy();
+  }
+
+  #stillTrusts(roots: string[]): boolean {
+    return roots.every((root) => this.#credentials?.clientRoots?.includes(root));
+  }
+
+  /** Closing ends the client's streams, and makes it come back with the certificate it has now. */
+  #distrust(name: string): void {
+    const socket = this.#sockets.get(name);
+    this.#verified.delete(name);
+    setTimeout(() => socket?.destroy(), DISTRUSTED_LINGER_MS).unref();
   }
 
   #accept(socket: Socket): void {

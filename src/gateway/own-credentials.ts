@@ -57,19 +57,19 @@ function stillServes(pem: string, key: string, names: string[]): boolean {
   );
 }
 
-/** The key is made once and kept. The certificate is renewed when it no longer fits `host`. */
-export async function ownCredentials(state: State, host: string): Promise<Credentials> {
-  let key = state.readText(KEY_FILE);
-  if (key === undefined) {
+/** The key is made once and kept. The certificate is renewed when it no longer fits `hosts`. */
+export async function ownCredentials(state: State, hosts: string[]): Promise<Credentials> {
+  if (state.readText(KEY_FILE) === undefined) {
     const { privateKey } = generateKeyPairSync("ec", { namedCurve: ALGORITHM.namedCurve });
-    key = privateKey.export({ type: "pkcs8", format: "pem" }) as string;
-    state.writeText(KEY_FILE, key);
+    state.createText(KEY_FILE, privateKey.export({ type: "pkcs8", format: "pem" }) as string);
   }
-  const names = namesFor(host);
+  const key = state.readText(KEY_FILE) ?? "";
+  const names = [...new Set(hosts.flatMap(namesFor))];
   try {
     const stored = state.readText(CERTIFICATE_FILE);
-    if (stored !== undefined && stillServes(stored, key, names))
+    if (stored !== undefined && stillServes(stored, key, names)) {
       return { key, certificate: stored };
+    }
     const certificate = await selfSigned(key, names);
     state.writeText(CERTIFICATE_FILE, certificate);
     return { key, certificate };

@@ -1,6 +1,57 @@
 /** What a gateway remembers between runs: small files in a folder that only its owner can read. */
+import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import { join } from "node:path";
+
+/** Holds the version of the folder's layout, and so of its PEM files. */
+const LAYOUT_FILE = "state.json";
+const LAYOUT_VERSION = 1;
+const DRAFT_PREFIX = ".wwx-draft-";
+/** A younger draft may belong to another process that is still writing. */
+const ABANDONED_AFTER_MS = 60_000;
+const HAS_MODES = process.platform !== "win32";
+
+function codeOf(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException).code;
+}
+
+/** Whoever can write to the folder can add an admin to it. */
+function makePrivate(folder: string, isOurs: boolean): void {
+  const { uid, mode } = fs.statSync(folder);
+  if (uid !== process.geteuid?.()) {
+    throw new Error(`it belongs to user ${uid}. Run as that user, or name another folder.`);
+  }
+  if (isOurs && mode & 0o077) fs.chmodSync(folder, 0o700);
+  else if (mode & 0o022) throw new Error("other users can write to it. Name a new folder.");
+}
+
+function prepare(folder: string): void {
+  fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+  const names = fs.readdirSync(folder);
+  const drafts = names.filter((name) => name.startsWith(DRAFT_PREFIX));
+  if (HAS_MODES) makePrivate(folder, names.includes(LAYOUT_FILE) || names.length === drafts.length);
+  for (const path of drafts.map((name) => join(folder, name))) {
+    const writtenAt = fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+    if (Date.now() - writtenAt > ABANDONED_AFTER_MS) fs.rmSync(path, { force: true });
+  }
+}
+
+/** The change has been made by now, so a file system that cannot do this must not undo it. */
+function syncFolder(folder: string): void {
+  let descriptor: number | undefined;
+  try {
+    descriptor = fs.openSync(folder, "r");
+    fs.fsyncSync(descriptor);
+  } catch {
+    // Windows, and some network file systems.
+  } finally {
+    if (descriptor !== undefined) fs.closeSync(descriptor);
+  }
+}
+
+function versioned(version: number, value: object): string {
+  return `${JSON.stringify({ version, ...value }, null, 2)}\n`;
+}
 
 export class State {
   readonly #inMemory = new Map<string, string>();
@@ -9,67 +60,115 @@ export class State {
   constructor(readonly folder?: string) {
     if (folder === undefined) return;
     try {
-      fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+      prepare(folder);
+      if (!this.read(LAYOUT_FILE, LAYOUT_VERSION)) this.create(LAYOUT_FILE, LAYOUT_VERSION, {});
     } catch (error) {
       throw new Error(`cannot keep state in ${folder}: ${(error as Error).message}`);
     }
   }
 
+  pathOf(name: string): string {
+    return join(this.folder ?? "", name);
+  }
+
+  names(): string[] {
+    return this.folder === undefined ? [...this.#inMemory.keys()] : fs.readdirSync(this.folder);
+  }
+
+  /** Only a missing file gives nothing. One that cannot be read must not pass for none. */
   readText(name: string): string | undefined {
     if (this.folder === undefined) return this.#inMemory.get(name);
-    const path = join(this.folder, name);
-    return fs.existsSync(path) ? fs.readFileSync(path, "utf8") : undefined;
+    const path = this.pathOf(name);
+    try {
+      // As after a restore from a backup.
+      if (HAS_MODES && fs.statSync(path).mode & 0o077) fs.chmodSync(path, 0o600);
+      return fs.readFileSync(path, "utf8");
+    } catch (error) {
+      if (codeOf(error) === "ENOENT") return undefined;
+      throw new Error(`cannot read ${path}: ${(error as Error).message}`);
+    }
   }
 
   /** A crash at any moment leaves the old file or the new. */
   writeText(name: string, text: string): void {
     if (this.folder === undefined) return void this.#inMemory.set(name, text);
-    const path = join(this.folder, name);
-    const draft = `${path}.${process.pid}.tmp`;
-    try {
-      fs.writeFileSync(draft, text, { mode: 0o600, flush: true });
-      fs.renameSync(draft, path);
-    } finally {
-      fs.rmSync(draft, { force: true });
+    this.#viaDraft(this.folder, text, (draft) => fs.renameSync(draft, this.pathOf(name)));
+  }
+
+  /** Returns false if the file exists. Of two processes that try at once, only one succeeds. */
+  createText(name: string, text: string): boolean {
+    if (this.folder === undefined) {
+      return !this.#inMemory.has(name) && Boolean(this.#inMemory.set(name, text));
     }
-    this.#syncFolder(this.folder);
+    try {
+      this.#viaDraft(this.folder, text, (draft) => fs.linkSync(draft, this.pathOf(name)));
+      return true;
+    } catch (error) {
+      if (codeOf(error) === "EEXIST") return false;
+      throw error;
+    }
   }
 
   /** Reads a JSON object whose `version` must be this one. */
-  read<Value>(name: string, version: number): Value | undefined {
+  read<Value>(
+    name: string,
+    version: number,
+    isWhole: (stored: Value) => boolean = () => true,
+  ): Value | undefined {
     const text = this.readText(name);
     if (text === undefined) return undefined;
-    const path = join(this.folder ?? "", name);
+    const path = this.pathOf(name);
+    const damaged = (why: string): Error =>
+      new Error(`${path} is damaged: ${why}. Restore it, or delete it to start anew.`);
     let stored: { version?: unknown } | null;
     try {
       stored = JSON.parse(text) as typeof stored;
     } catch {
-      throw new Error(
-        `${path} is damaged: it is not JSON. Restore it, or delete it to start anew.`,
-      );
+      throw damaged("it is not JSON");
     }
-    if (stored?.version === version) return stored as Value;
-    const found = JSON.stringify(stored?.version) ?? "none";
-    throw new Error(`${path} has version ${found}, and this wireweaver-xs reads ${version}`);
+    if (stored?.version !== version) {
+      const found = JSON.stringify(stored?.version) ?? "none";
+      throw new Error(`${path} has version ${found}, and this wireweaver-xs reads ${version}`);
+    }
+    if (!isWhole(stored as Value)) throw damaged("a field is missing or wrong");
+    return stored as Value;
   }
 
   write(name: string, version: number, value: object): void {
-    this.writeText(name, `${JSON.stringify({ version, ...value }, null, 2)}\n`);
+    this.writeText(name, versioned(version, value));
   }
 
-  remove(name: string): void {
-    if (this.folder === undefined) return void this.#inMemory.delete(name);
-    fs.rmSync(join(this.folder, name), { force: true });
-    this.#syncFolder(this.folder);
+  create(name: string, version: number, value: object): boolean {
+    return this.createText(name, versioned(version, value));
   }
 
-  #syncFolder(folder: string): void {
-    if (process.platform === "win32") return;
-    const descriptor = fs.openSync(folder, "r");
+  /** Returns whether there was such a file. */
+  remove(name: string): boolean {
+    if (this.folder === undefined) return this.#inMemory.delete(name);
     try {
-      fs.fsyncSync(descriptor);
-    } finally {
-      fs.closeSync(descriptor);
+      fs.unlinkSync(this.pathOf(name));
+    } catch (error) {
+      if (codeOf(error) === "ENOENT") return false;
+      throw error;
     }
+    syncFolder(this.folder);
+    return true;
+  }
+
+  #viaDraft(folder: string, text: string, publish: (draft: string) => void): void {
+    const draft = join(folder, DRAFT_PREFIX + randomUUID());
+    try {
+      const descriptor = fs.openSync(draft, "wx", 0o600);
+      try {
+        fs.writeFileSync(descriptor, text);
+        fs.fsyncSync(descriptor);
+      } finally {
+        fs.closeSync(descriptor);
+      }
+      publish(draft);
+    } finally {
+      fs.rmSync(draft, { force: true });
+    }
+    syncFolder(folder);
   }
 }

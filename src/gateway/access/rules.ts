@@ -2,6 +2,7 @@
 import type { DescMethod, DescService } from "@bufbuild/protobuf";
 import { MethodOptions_IdempotencyLevel } from "@bufbuild/protobuf/wkt";
 import type { Call } from "../call.js";
+import { Code, StatusError } from "../status.js";
 import { covers, type Grants } from "./grants.js";
 
 /**
@@ -11,15 +12,19 @@ import { covers, type Grants } from "./grants.js";
  * - `write`: operators, admins, and zones that cover the target.
  * - `other`: admins, and zones that cover the target.
  * - `admin`: admins alone.
+ *
+ * A client certificate under the enrolled roots is good for all but the last.
  */
 export type Access = "public" | "list" | "read" | "write" | "other" | "admin";
 
 type Rule = Access | ((call: Call) => Access);
 
 /** What the guard leaves in `call.caller`. */
-export interface Caller extends Grants {
-  /** How it proved who it is, if it did. */
-  readonly proof?: "token" | "certificate";
+export interface Caller {
+  /** Those of its token, if it sent a valid one. */
+  readonly grants?: Grants;
+  /** Why its token counts as none. */
+  readonly flaw?: string;
 }
 
 const rules = new WeakMap<DescMethod, Rule>();
@@ -48,8 +53,8 @@ export function accessOf(call: Call): Access {
   return typeof rule === "function" ? rule(call) : rule;
 }
 
-export function permits({ roles, zones }: Grants, access: Access, target?: string): boolean {
-  if (access === "public" || roles.includes("admin")) return true;
+function grantsAllow({ roles, zones }: Grants, access: Access, target?: string): boolean {
+  if (roles.includes("admin")) return true;
   if (access === "admin") return false;
   if (access === "list") return roles.length > 0 || zones.length > 0;
   if (target !== undefined && zones.some((zone) => covers(zone, target))) return true;
@@ -57,7 +62,25 @@ export function permits({ roles, zones }: Grants, access: Access, target?: strin
   return access === "write" && roles.includes("operator");
 }
 
-/** Whether a list may show this name. Only a gateway without a guard has calls without a caller. */
+/** Only a gateway without a guard has calls without a caller. */
+export function permits(call: Call, access: Access, target = call.target): boolean {
+  const caller = call.caller as Caller | undefined;
+  if (caller === undefined || access === "public") return true;
+  if (call.client.certificate && access !== "admin") return true;
+  return caller.grants !== undefined && grantsAllow(caller.grants, access, target);
+}
+
+/** Whether a list may show this name. */
 export function maySee(call: Call, name: string): boolean {
-  return call.caller === undefined || permits(call.caller as Caller, "read", name);
+  return permits(call, "read", name);
+}
+
+/** `needs` says who may make this call. */
+export function refusal(call: Call, needs: string): StatusError {
+  const { grants, flaw } = call.caller as Caller;
+  if (grants || call.client.certificate) {
+    return new StatusError(Code.PERMISSION_DENIED, `${call.method.name} needs ${needs}`);
+  }
+  const advice = "this call needs the metadata authorization: Bearer <token>";
+  return new StatusError(Code.UNAUTHENTICATED, flaw ?? advice);
 }

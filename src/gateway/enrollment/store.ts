@@ -5,15 +5,20 @@ import type { State } from "../state.js";
 export const ENROLLMENT_FILE = "enrollment.json";
 const VERSION = 1;
 
-export interface Enrollment {
-  targetName: string;
-  targetAddress: string;
-  managerName: string;
-  managerAddress: string;
-  /** In PEM, the leaf first. */
-  certificate: string;
-  /** In PEM. */
-  rootCas: string;
+const FIELDS = [
+  "targetName",
+  "targetAddress",
+  "managerName",
+  "managerAddress",
+  "certificate",
+  "rootCas",
+] as const;
+
+/** The certificates are in PEM, the leaf first. */
+export type Enrollment = Record<(typeof FIELDS)[number], string>;
+
+function isWhole({ enrollment }: { enrollment: Enrollment }): boolean {
+  return FIELDS.every((field) => typeof enrollment?.[field] === "string");
 }
 
 export class EnrollmentStore extends EventEmitter<{ change: [] }> {
@@ -22,7 +27,7 @@ export class EnrollmentStore extends EventEmitter<{ change: [] }> {
   constructor(private readonly state: State) {
     super();
     this.setMaxListeners(0);
-    this.#current = state.read<{ enrollment: Enrollment }>(ENROLLMENT_FILE, VERSION)?.enrollment;
+    this.#current = state.read(ENROLLMENT_FILE, VERSION, isWhole)?.enrollment;
   }
 
   get current(): Enrollment | undefined {

@@ -1,0 +1,111 @@
+/** Gives a gateway its certificate, its guard, its token endpoint and its enrollment. */
+import { X509Certificate } from "node:crypto";
+import { createSecureContext } from "node:tls";
+import { messageOf } from "../../client/errors.js";
+import { Project } from "../../schema/project.js";
+import { credentialsOf, leafOf } from "../enrollment/certificates.js";
+import { Policy } from "../enrollment/policy.js";
+import { keepRenewed } from "../enrollment/renewal.js";
+import { addEnrollment, addFrozenEnrollment } from "../enrollment/service.js";
+import { ENROLLMENT_FILE, type EnrollmentStore } from "../enrollment/store.js";
+import { type Credentials, type Endpoint, formatEndpoint, type Listener } from "../listener.js";
+import { CERTIFICATE_FILE, ownCredentials } from "../own-credentials.js";
+import type { Gateway } from "../server.js";
+import { Clients } from "./clients.js";
+import { guardWith } from "./guard.js";
+import { type AccessConfig, checkAccess } from "./options.js";
+import { TOKEN_PATH, TokenServer } from "./token-server.js";
+import { Tokens } from "./tokens.js";
+
+function givenCredentials(tlsCert: string, tlsKey: string): Credentials {
+  const [certificate, key] = [tlsCert, tlsKey].map((path) => new Project().read(path).text);
+  try {
+    createSecureContext({ cert: certificate, key });
+  } catch (error) {
+    throw new Error(`cannot use ${tlsCert} with ${tlsKey}: ${messageOf(error)}`);
+  }
+  return { certificate, key };
+}
+
+function describeSelfSigned({ state }: Gateway, { certificate }: Credentials): string {
+  if (state.folder !== undefined) {
+    return `TLS with the self-signed certificate ${state.pathOf(CERTIFICATE_FILE)}`;
+  }
+  const { fingerprint256 } = new X509Certificate(certificate);
+  return `TLS with a self-signed certificate that lasts until exit: ${fingerprint256}`;
+}
+
+/** Serves the enrolled certificate while there is one, and else the gateway's own. */
+function followEnrollment(
+  { listener, state, log }: Gateway,
+  tokenListener: Listener,
+  store: EnrollmentStore,
+  own: Credentials,
+): void {
+  function swap(): void {
+    const { current } = store;
+    const credentials = current ? credentialsOf(current, own.key) : own;
+    listener.setCredentials(credentials);
+    tokenListener.setCredentials({ ...credentials, clientRoots: undefined });
+    if (!current) return;
+    const { targetName, managerName, managerAddress } = current;
+    const until = new Date(leafOf(current).validTo).toISOString();
+    log(`enrolled as ${targetName} with ${managerName} at ${managerAddress}, until ${until}`);
+  }
+  try {
+    swap();
+  } catch (error) {
+    const advice = "Restore the key that it was made for, or delete it to enrol anew.";
+    throw new Error(`cannot use ${state.pathOf(ENROLLMENT_FILE)}: ${messageOf(error)}. ${advice}`);
+  }
+  store.on("change", swap);
+}
+
+function defaultTokenEndpoint({ host, port }: Endpoint): Endpoint {
+  return { host, port: port === 0 || port === 65_535 ? 0 : port + 1 };
+}
+
+/** Returns what opens the token endpoint and gives its URL. Under `insecure` there is none. */
+export async function addAccess(
+  gateway: Gateway,
+  store: EnrollmentStore,
+  config: AccessConfig,
+  listen: Endpoint,
+): Promise<(() => Promise<string>) | undefined> {
+  checkAccess(config, listen);
+  if (config.insecure) return void addFrozenEnrollment(gateway, store);
+
+  const { state, log } = gateway;
+  const { tlsCert, tlsKey, tokenListen = defaultTokenEndpoint(listen) } = config;
+  const isGiven = tlsCert !== undefined && tlsKey !== undefined;
+  const own = isGiven
+    ? givenCredentials(tlsCert, tlsKey)
+    : await ownCredentials(state, [listen.host, tokenListen.host]);
+  const policy = new Policy(config);
+  const clients = new Clients(state);
+  const tokens = new Tokens(state, clients);
+  const tokenServer = new TokenServer(clients, tokens, log);
+  gateway.guard = guardWith(tokens);
+  gateway.onClose(() => tokenServer.listener.close());
+  followEnrollment(gateway, tokenServer.listener, store, own);
+  addEnrollment(gateway, store, own.key, policy);
+  gateway.onClose(keepRenewed(store, own.key, log));
+
+  if (!store.current && !isGiven) log(describeSelfSigned(gateway, own));
+  if (!store.current && policy.isOpen) {
+    log("not enrolled: the first manager to ask gets full access (limit that with --enroll)");
+  }
+  if (state.folder === undefined) {
+    log("without --state there are no clients, and an enrollment lasts until exit");
+  } else if (clients.list().length === 0) {
+    log(`no clients yet: wwx gateway client add <id> --role admin --state ${state.folder}`);
+  }
+  return async () => {
+    try {
+      const endpoint = await tokenServer.listener.listen(tokenListen);
+      return `https://${formatEndpoint(endpoint)}${TOKEN_PATH}`;
+    } catch (error) {
+      throw new Error(`${messageOf(error)}. Name another for tokens with --token-listen.`);
+    }
+  };
+}

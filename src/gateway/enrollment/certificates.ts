@@ -1,0 +1,85 @@
+/** Reads certificates, and the names in them. */
+import { X509Certificate } from "node:crypto";
+import { isIP } from "node:net";
+import type { Credentials, Endpoint } from "../listener.js";
+import type { Enrollment } from "./store.js";
+
+const MOST_CHARACTERS = 65_536;
+const MOST_CERTIFICATES = 16;
+const BEGIN = "-----BEGIN CERTIFICATE-----";
+/** What gRPC dials when an address has no port. */
+const DEFAULT_PORT = 443;
+
+/** `what` names the text in errors. */
+export function readCertificates(pem: string, what: string): X509Certificate[] {
+  const blocks = pem.split(BEGIN).slice(1);
+  if (pem.length > MOST_CHARACTERS || blocks.length > MOST_CERTIFICATES) {
+    throw new Error(
+      `${what} may hold ${MOST_CERTIFICATES} certificates in ${MOST_CHARACTERS} bytes`,
+    );
+  }
+  if (blocks.length === 0) throw new Error(`${what} holds no certificate in PEM`);
+  return blocks.map((block, at) => {
+    const lines = block.split(/[\r\n]+/).map((line) => line.trim());
+    try {
+      return new X509Certificate(BEGIN + lines.join("\n"));
+    } catch {
+      throw new Error(`entry ${at + 1} of ${what} cannot be read as a certificate`);
+    }
+  });
+}
+
+export function chainOf({ certificate }: Enrollment): X509Certificate[] {
+  return readCertificates(certificate, "certificate");
+}
+
+export function leafOf(enrollment: Enrollment): X509Certificate {
+  return chainOf(enrollment)[0];
+}
+
+export function rootsOf({ rootCas }: Enrollment): X509Certificate[] {
+  return readCertificates(rootCas, "root_cas");
+}
+
+/** Written anew, so that TLS sees what was checked and nothing that stood between. */
+export function credentialsOf(enrollment: Enrollment, key: string): Required<Credentials> {
+  const certificate = chainOf(enrollment).join("");
+  return { key, certificate, clientRoots: rootsOf(enrollment).map(String) };
+}
+
+/** The host may be empty, as in `:23557`. */
+export function endpointOf(address: string): Endpoint | undefined {
+  const match = /^(?:\[([\da-fA-F:.]+)\]|([\w.-]*))(?::(\d{1,5}))?$/.exec(address);
+  const port = Number(match?.[3] ?? DEFAULT_PORT);
+  return match && port <= 65_535 ? { host: match[1] ?? match[2], port } : undefined;
+}
+
+/** Only alternative names count, never the subject. */
+export function isForHost(certificate: X509Certificate, host: string): boolean {
+  if (isIP(host)) return certificate.checkIP(host) !== undefined;
+  return host !== "" && certificate.checkHost(host, { subject: "never" }) !== undefined;
+}
+
+function unescaped(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+/** Whether its URIs of the form `smart-core:<name>` have this name; nothing if it has none. */
+export function hasNodeName(certificate: X509Certificate, name: string): boolean | undefined {
+  // Node writes an entry with unusual characters as a JSON string, and escapes any comma.
+  const names = (certificate.subjectAltName ?? "").split(", ").flatMap((entry) => {
+    const written = /^URI:(.*)$/.exec(entry)?.[1] ?? "";
+    const uri = written.startsWith('"') ? (JSON.parse(written) as string) : written;
+    return /^smart-core:(.*)$/is.exec(uri)?.[1] ?? [];
+  });
+  if (names.length === 0) return undefined;
+  return names.some((one) => one === name || unescaped(one) === name);
+}
+
+export function commonNameOf(certificate: X509Certificate): unknown {
+  return certificate.toLegacyObject().subject?.CN;
+}

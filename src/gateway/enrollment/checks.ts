@@ -1,0 +1,114 @@
+/** What an enrollment must meet before the gateway takes it. Each check throws its reason. */
+import { createPrivateKey, type X509Certificate } from "node:crypto";
+import { once } from "node:events";
+import { duplexPair } from "node:stream";
+import * as tls from "node:tls";
+import {
+  chainOf,
+  credentialsOf,
+  endpointOf,
+  hasNodeName,
+  isForHost,
+  rootsOf,
+} from "./certificates.js";
+import type { Enrollment } from "./store.js";
+
+/** A manager's certificates begin at the moment of signing, by a clock that may be ahead of ours. */
+const SKEW_MS = 5 * 60_000;
+const NAME = /^[^\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]{0,255}$/u;
+
+function isSignedBy(certificate: X509Certificate, signer: X509Certificate): boolean {
+  return certificate.checkIssued(signer) && certificate.verify(signer.publicKey);
+}
+
+/** Nothing, while the certificate is in force. */
+function untimeliness({ validFrom, validTo }: X509Certificate): string | undefined {
+  if (Date.parse(validTo) < Date.now()) return `expired on ${validTo}`;
+  return Date.parse(validFrom) > Date.now() + SKEW_MS ? `begins only on ${validFrom}` : undefined;
+}
+
+function checkFields(enrollment: Enrollment): void {
+  const { targetName, targetAddress, managerName, managerAddress } = enrollment;
+  const fields = {
+    target_name: targetName,
+    target_address: targetAddress,
+    manager_name: managerName,
+    manager_address: managerAddress,
+  };
+  for (const [field, text] of Object.entries(fields)) {
+    if (!NAME.test(text)) throw new Error(`${field} may have up to 255 printable characters`);
+  }
+  if (targetName === "") throw new Error("target_name is empty");
+  if (!endpointOf(targetAddress)?.host) throw new Error("target_address is not host:port");
+  if (!managerAddress || !endpointOf(managerAddress)) {
+    throw new Error("manager_address is not host:port");
+  }
+}
+
+function checkChain(chain: X509Certificate[], roots: X509Certificate[]): void {
+  roots.forEach((root, at) => {
+    if (!root.ca) throw new Error(`root ${at + 1} is not a CA certificate`);
+  });
+  chain.forEach((certificate, at) => {
+    const which = `certificate ${at + 1} of the chain`;
+    const next = chain.at(at + 1);
+    const flaw = untimeliness(certificate);
+    if (flaw) throw new Error(`${which} ${flaw}`);
+    if (at > 0 && !certificate.ca) throw new Error(`${which} is not a CA certificate`);
+    if (next && !isSignedBy(certificate, next)) {
+      throw new Error(`${which} is not signed by the next one`);
+    }
+  });
+  const flaws = roots.filter((root) => isSignedBy(chain.at(-1)!, root)).map(untimeliness);
+  if (flaws.length === 0) throw new Error("the chain is not signed by any of root_cas");
+  if (!flaws.includes(undefined)) throw new Error(`the chain's root ${flaws[0]}`);
+}
+
+function checkLeaf(leaf: X509Certificate, enrollment: Enrollment, key: string): void {
+  if (!leaf.checkPrivateKey(createPrivateKey(key))) {
+    throw new Error("the certificate is for another key than this node's");
+  }
+  const { host } = endpointOf(enrollment.targetAddress)!;
+  if (!isForHost(leaf, host)) throw new Error(`the certificate lacks the alternative name ${host}`);
+  // Smart Core's documents ask for this URI, and its hub leaves it out.
+  if (hasNodeName(leaf, enrollment.targetName) === false) {
+    throw new Error("the certificate's smart-core: URI is not for target_name");
+  }
+}
+
+/** A handshake in memory leaves the rest to OpenSSL: key usages, path lengths, name constraints. */
+async function checkHandshake(enrollment: Enrollment, key: string): Promise<void> {
+  const { certificate: cert, clientRoots: ca } = credentialsOf(enrollment, key);
+  const secureContext = tls.createSecureContext({ key, cert });
+  const [near, far] = duplexPair();
+  const server = new tls.TLSSocket(near, { isServer: true, secureContext });
+  const checkServerIdentity = (): undefined => undefined;
+  const client = tls.connect({ socket: far, ca, rejectUnauthorized: false, checkServerIdentity });
+  server.on("error", (error) => client.destroy(error));
+  try {
+    await once(client, "secureConnect");
+    const flaw = String(client.authorizationError);
+    // The dates have been checked, with room for skew.
+    if (client.authorized || flaw === "CERT_NOT_YET_VALID") return;
+    throw new Error(`TLS clients would refuse the chain: ${flaw}`);
+  } finally {
+    client.destroy();
+    server.destroy();
+  }
+}
+
+export async function checkEnrollment(enrollment: Enrollment, key: string): Promise<void> {
+  checkFields(enrollment);
+  const chain = chainOf(enrollment);
+  checkLeaf(chain[0], enrollment, key);
+  checkChain(chain, rootsOf(enrollment));
+  await checkHandshake(enrollment, key);
+}
+
+/** Goes by the signature: anyone can take the signer's name. */
+export function checkSameSigner(current: Enrollment, next: Enrollment): void {
+  const [leaf, ...above] = chainOf(current);
+  const signer = [...above, ...rootsOf(current)].find((one) => isSignedBy(leaf, one));
+  if (signer && chainOf(next)[0].verify(signer.publicKey)) return;
+  throw new Error("the certificate has another signer than the present one");
+}
