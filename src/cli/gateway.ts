@@ -1,12 +1,15 @@
 import { type Command, InvalidArgumentError } from "commander";
+import { checkAccess, checkEnroller, checkNetwork } from "../gateway/access/options.js";
 import {
   checkDeviceName,
+  DEFAULT_ENDPOINT,
   type GatewayConfig,
   parseEndpoint,
   readConfig,
 } from "../gateway/config.js";
 import type { DeviceConfig } from "../gateway/devices.js";
 import { formatEndpoint } from "../gateway/listener.js";
+import { defineClient } from "./gateway-client.js";
 import { untilInterrupted } from "./interruption.js";
 import { print, report, warn } from "./terminal.js";
 import { examples, INCLUDE_OPTION, integer, UsageError } from "./usage.js";
@@ -52,6 +55,11 @@ function configOf({ config: path, device = [], baud, ...flags }: Options): Gatew
     throw new UsageError("--tls-cert and --tls-key go together");
   }
   if (config.insecure && config.tlsCert) throw new UsageError("--insecure takes no --tls-cert");
+  try {
+    checkAccess(config, config.listen ?? DEFAULT_ENDPOINT);
+  } catch (error) {
+    throw new UsageError((error as Error).message);
+  }
   return config;
 }
 
@@ -59,9 +67,10 @@ async function run(options: Options): Promise<void> {
   const config = configOf(options);
   const interrupted = untilInterrupted();
   const { startGateway } = await import("../gateway/start.js");
-  const { gateway, endpoint } = await startGateway(config, report);
+  const { gateway, endpoint, tokenUrl } = await startGateway(config, report);
   print(formatEndpoint(endpoint));
-  if (config.insecure) warn("--insecure: calls are not encrypted");
+  if (tokenUrl) print(tokenUrl);
+  if (config.insecure) warn("--insecure: calls are neither encrypted nor checked");
   await interrupted;
   await gateway.close();
 }
@@ -74,13 +83,23 @@ export function define(command: Command): void {
     .option(...INCLUDE_OPTION)
     .option("--schema <schema>", "the schema of devices that have no introspection")
     .option("--listen <host:port>", "(default: 127.0.0.1:23557)", checked(parseEndpoint))
-    .option("--insecure", "serve without TLS")
+    .option("--insecure", "serve without TLS, and let anyone call anything")
+    .option("--force-insecure", "allow --insecure on an address other than loopback")
     .option("--tls-cert <file>", "a certificate chain in PEM, in place of a self-signed one")
     .option("--tls-key <file>", "its private key in PEM")
-    .option("--state <dir>", "keep the gateway's key and certificate in this folder")
+    .option("--state <dir>", "keep keys, clients and the enrollment in this folder")
+    .option(
+      "--token-listen <host:port>",
+      "for tokens (default: the next port)",
+      checked(parseEndpoint),
+    )
+    .option("--enroll <who>", "who may enrol it: anyone, admin or never", checked(checkEnroller))
+    .option("--enroll-from <network>", "and from where; may be repeated", repeated(checkNetwork))
+    .option("--enroll-roots <file>", "and under which root certificates, in PEM")
     .option("--baud <rate>", "of serial ports (default: 115200)", integer(1, 100_000_000))
     .option("--config <file>", "read these settings from a TOML or JSON file")
     .action(run);
+  defineClient(command);
   examples(command, [
     "wwx gateway --device greeter=/dev/ttyUSB0 --proto greeter.proto --insecure",
     "wwx gateway --config gateway.toml",

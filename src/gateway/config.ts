@@ -4,23 +4,21 @@ import { parse, TomlError } from "smol-toml";
 import { fail } from "../schema/diagnostics.js";
 import { nearest } from "../schema/nearest.js";
 import { Project } from "../schema/project.js";
+import { type AccessConfig, checkEnroller, checkNetwork } from "./access/options.js";
 import type { DeviceConfig } from "./devices.js";
 import type { Endpoint } from "./listener.js";
 
 const VERSION = 1;
 export const DEFAULT_ENDPOINT: Endpoint = { host: "127.0.0.1", port: 23557 };
 
-export interface GatewayConfig {
+export interface GatewayConfig extends AccessConfig {
   devices: DeviceConfig[];
   listen?: Endpoint;
-  insecure?: boolean;
   state?: string;
   proto?: string[];
   include?: string[];
   /** For devices that cannot describe themselves. */
   schema?: string;
-  tlsCert?: string;
-  tlsKey?: string;
 }
 
 /** Reads `host:port`, `[v6]:port`, `:port` or `port`. Without a host, it is loopback. */
@@ -52,6 +50,8 @@ const text = expect<string>("string", "text in quotes");
 const flag = expect<boolean>("boolean", "true or false");
 const path: Reader = (value, folder) => resolve(folder, text(value));
 const paths: Reader = (value, folder) => [value].flat().map((one) => path(one, folder));
+const endpoint: Reader = (value) =>
+  parseEndpoint(typeof value === "number" ? String(value) : text(value));
 
 function baud(value: unknown): unknown {
   if (Number.isInteger(value) && (value as number) > 0) return value;
@@ -102,14 +102,19 @@ const devices: Reader = (value, folder) =>
 const file = table({
   version: (value) => value,
   devices,
-  listen: (value) => parseEndpoint(typeof value === "number" ? String(value) : text(value)),
+  listen: endpoint,
   insecure: flag,
+  "force-insecure": flag,
   state: path,
   proto: paths,
   include: paths,
   schema: path,
   "tls-cert": path,
   "tls-key": path,
+  "token-listen": endpoint,
+  enroll: (value) => checkEnroller(text(value)),
+  "enroll-from": (value) => [value].flat().map((one) => checkNetwork(text(one))),
+  "enroll-roots": path,
 });
 
 function parsed(configPath: string): unknown {
