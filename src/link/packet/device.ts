@@ -38,6 +38,8 @@ const enum Setting {
   LeastPacket = 32,
   /** Two numbers of 32 bits. */
   LoopbackHead = 8,
+  /** Nothing is read while copies are sent. WireWeaver's speed test asks for 256. */
+  MostCopies = 1024,
 }
 
 /** No answer is due. */
@@ -190,7 +192,8 @@ class PacketLink extends MessageLink implements RecordListener {
     this.loopback = start;
     this.copies = this.copiesSent = 0;
     for (let index = 3; index >= 0; index--) this.copies = this.copies * 256 + bytes[start + index];
-    if (this.copies > 0) this.due = Op.Loopback;
+    if (this.copies > Setting.MostCopies) this.onDrop(false);
+    else if (this.copies > 0) this.due = Op.Loopback;
   }
 
   private pack(): void {

@@ -30,6 +30,11 @@ export class FakeUsbDevice {
     this.#deliver();
   }
 
+  /** Leaves of the unread packets what a double-buffered endpoint would hold for the next host. */
+  collectAllButTwo() {
+    this.#packets = this.#packets.slice(-2);
+  }
+
   unplug() {
     this.#isGone = true;
     this.#failReads("The device was disconnected.");
