@@ -1,0 +1,8 @@
+import { readFileSync } from "node:fs";
+
+/** The code blocks of a page in docs that follow a file's name, by that name. */
+export function filesOfPage(name) {
+  const page = readFileSync(new URL(`../../docs/${name}`, import.meta.url), "utf8");
+  const blocks = page.matchAll(/^`(\S+)`\r?\n\r?\n```\w+\r?\n(.*?)^```\r?$/gms);
+  return Object.fromEntries([...blocks].map(([, file, text]) => [file, text]));
+}
