@@ -42,6 +42,7 @@ if (values.json) {
   both("kernel", ({ ram }) => ram.static + ram.malloc);
   both("together", ramBesideBuffers);
   both("buffers", ({ ram }) => ram.buffers);
+  both("the host's port and timer", ({ ram }) => ram.port);
   verdict(ramBesideBuffers(sizes.methods), TARGETS.ram);
   row("C stack, in bytes");
   row("  handshake", sizes.stack.handshake);

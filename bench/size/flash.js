@@ -39,7 +39,10 @@ export function kernelFlash() {
 
 /** The code and the names that XS compiles a module to. Its imports become free variables. */
 function bytecodeOf(module) {
-  const script = module.code.replace(/^(import|export) [^;]*;$/gm, "");
+  const script = module.code
+    .replace(/^(import|export) [^;]*;$/gm, "")
+    // The SDK's compiler makes a C function of these, with no bytecode.
+    .replace(/^function (\w+)\(\.\.\.args\) \{ return native\(.*$/gm, "const $1 = 0;");
   return inScratch(async (folder) => {
     const { path } = await compileApp(`(() => { "use strict";\n${script}})`, folder);
     return (await readFile(path)).length;

@@ -36,6 +36,8 @@ async function callMethods(api) {
   await api.place({ x: 1, y: 2 });
 }
 
+const callFailing = (api) => api.fail().catch(() => {});
+
 async function callRig(api) {
   await api.setMode("Running");
   await api.moveMotor(1);
@@ -53,11 +55,13 @@ export async function measure() {
     ram: { static: kernel.staticRam, ...(await ramOf(project, definition, exercise)) },
   });
   return {
-    methods: await footprint(METHODS, Methods, callMethods),
+    methods: await footprint(METHODS, Methods, (api) =>
+      callMethods(api).then(() => callFailing(api)),
+    ),
     rig: await footprint(RIG, Rig, callRig),
     stack: await stackOf(METHODS, Methods, {
       call: callMethods,
-      failure: (api) => api.fail().catch(() => {}),
+      failure: callFailing,
       deepest: echoDeepest,
     }),
   };

@@ -1,5 +1,6 @@
 // Stands in for wireweaver-xs/serial on the emulated device, and measures around the real one.
 import Serial from "embedded:io/serial";
+import Timer from "timer";
 import { mallocBytes } from "wireweaver-xs/native";
 import { data, expose, liveHeap, stackUsedBy } from "wireweaver-xs/sim";
 import { serial as realSerial } from "../../dist/device/serial.js";
@@ -18,6 +19,20 @@ function StackPaintingSerial(options) {
 // Both readings of the heap happen within a command, so that the command's own memory cancels out.
 const heap = () => ({ ...liveHeap(), mallocBytes: mallocBytes(), bufferBytes });
 expose("heap", heap);
+
+// Any server needs a port and most a timer, and what they take depends on the host.
+function ignore() {}
+const bare = { port: undefined, timer: undefined };
+expose("openBare", () => {
+  bare.port = new Serial({ baud: 115200, onReadable: ignore, onWritable: ignore });
+  bare.timer = Timer.repeat(ignore, 1000);
+});
+expose("closeBare", () => {
+  bare.port.close();
+  Timer.clear(bare.timer);
+  bare.port = bare.timer = undefined;
+});
+
 expose("stackPeak", () => {
   const peak = stackPeak;
   stackPeak = 0;

@@ -40,7 +40,10 @@ export function ramOf(project, definition, exercise) {
   return withDevice(project, false, async (device) => {
     // The first command leaves its names behind.
     await device.call("heap");
+    const idle = await device.call("heap");
+    await device.call("openBare");
     const before = await device.call("heap");
+    await device.call("closeBare");
     const after = await withClient(device, definition, async (api) => {
       await exercise(api);
       return device.call("heap");
@@ -49,6 +52,7 @@ export function ramOf(project, definition, exercise) {
       slots: (after.slots - before.slots) * SLOT_BYTES,
       chunks: after.chunkBytes - before.chunkBytes - after.bufferBytes,
       malloc: after.mallocBytes - before.mallocBytes,
+      port: (before.slots - idle.slots) * SLOT_BYTES + before.chunkBytes - idle.chunkBytes,
       buffers: after.bufferBytes,
     };
   });

@@ -12,8 +12,8 @@ export class BitWriter {
   /** In nibbles: where the waiting sizes start. */
   back = 0;
   fault = Fault.None;
-  /** The largest size or count to write. */
-  longest: number = Limit.Count;
+  /** The largest size or count to write, if that is not Limit.Count. */
+  longest?: number;
 
   open(bytes: Uint8Array, start: number, limit: number): void {
     this.bytes = bytes;
@@ -79,7 +79,7 @@ export class BitWriter {
 
   /** Adds a size or count to the current scope's list. */
   push(value: number): void {
-    if (value > this.longest) this.fail(Fault.TooLong);
+    if (value > (this.longest ?? Limit.Count)) this.fail(Fault.TooLong);
     let shift = 0;
     while (value >>> shift > 7) shift += 3;
     for (; shift >= 0; shift -= 3) {

@@ -1,4 +1,4 @@
-import { BytesView, ListView, StringView } from "./views.js";
+import type { ListView, Views } from "./views.js";
 
 /**
  * What a lent object is for. A struct's shape is the address of its type; objects of one shape
@@ -17,8 +17,8 @@ export const enum Shape {
   Tuple = -16,
 }
 
-/** Set by the simulator: makes objects unusable once their handler has returned. */
-declare const wwxRetire: ((objects: object[]) => void) | undefined;
+/** Set by the simulator: makes an object unusable once its handler has returned. */
+declare const wwxRetire: ((object: object) => void) | undefined;
 
 /** Lends out objects, and takes all of them back at once. It grows until it has enough. */
 export class Lender {
@@ -27,7 +27,10 @@ export class Lender {
   used = 0;
 
   /** A lender that does not `reuse` gives its objects away for good. */
-  constructor(readonly reuses: boolean) {}
+  constructor(
+    readonly reuses: boolean,
+    private readonly views?: Views,
+  ) {}
 
   /** Whether `release` does no more than reset `used`. */
   get releasesPlainly(): boolean {
@@ -58,16 +61,18 @@ export class Lender {
     if (this.used === 0) return;
     this.used = 0;
     if (typeof wwxRetire !== "function") return;
-    const objects = this.items.filter((item) => typeof item === "object");
-    this.items.length = 0;
-    for (const object of objects) if (object instanceof ListView) object.lender.release();
-    wwxRetire(objects);
+    while (this.items.length > 0) {
+      const object = this.items.pop() as ListView<unknown>;
+      if (this.items.pop() === Shape.List) object.lender.release();
+      wwxRetire(object);
+    }
   }
 
   private make(shape: number): object {
-    if (shape === Shape.Bytes) return new BytesView();
-    if (shape === Shape.String) return new StringView();
-    if (shape === Shape.List) return new ListView(new Lender(this.reuses));
+    const views = this.views!;
+    if (shape === Shape.Bytes) return new views.BytesView();
+    if (shape === Shape.String) return new views.StringView();
+    if (shape === Shape.List) return new views.ListView(new Lender(this.reuses, views));
     return shape > Shape.Tuple ? {} : new Array(Shape.Tuple - shape).fill(0);
   }
 }

@@ -4,7 +4,7 @@ import { type Trail, ValueError } from "./errors.js";
 import { Lender } from "./lender.js";
 import { Fault, Limit, type Programs } from "./program.js";
 import { ScriptCodec } from "./script-codec.js";
-import { copy } from "./views.js";
+import { copy, views } from "./views.js";
 
 const MAX_DEPTH = 256;
 const MAX_BYTES = 16 * 1024 * 1024;
@@ -52,7 +52,7 @@ export function decodePlain(programs: Programs, type: number, bytes: Uint8Array)
   }
   const codec = codecOf(programs);
   const trail: Trail = (codec.decoder.trail = []);
-  const value = codec.decode(type, bytes, 0, bytes.length, new Lender(false));
+  const value = codec.decode(type, bytes, 0, bytes.length, new Lender(false, views));
   if (value !== undefined) return copy(value);
   const reason = REASONS[codec.decoder.fault];
   if (reason) throw new ValueError(trail, reason);

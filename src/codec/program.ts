@@ -3,6 +3,8 @@
  * The format is stored in generated files, and wwx_program.h mirrors it for the kernel.
  */
 
+import type { Views } from "./views.js";
+
 export interface Programs {
   /** 32-bit only when the addresses outgrow 16 bits, which the kernel does not support. */
   readonly code: Uint16Array | Uint32Array;
@@ -10,6 +12,8 @@ export interface Programs {
   readonly names: readonly string[];
   /** Present when a type needs it, so that other firmware carries no BigInt. */
   readonly wide?: WideIntegers;
+  /** Likewise, for strings, bytes and vectors. */
+  readonly views?: Views;
 }
 
 /** Integers of more than 32 bits. `front` is a position in bits, `head` the type's first word. */

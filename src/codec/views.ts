@@ -135,6 +135,10 @@ export class ListView<T> {
   }
 }
 
+export const views = /*#__PURE__*/ Object.freeze({ BytesView, StringView, ListView });
+
+export type Views = typeof views;
+
 /** A plain value as a handler receives it. */
 export type Borrowed<T> = T extends string
   ? string extends T

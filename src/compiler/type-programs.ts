@@ -1,5 +1,6 @@
 /** Compiles the model's types to the programs that both engines run. */
 import { Address, Entry, Head, Mode, Op, type Programs, Variant } from "../codec/program.js";
+import { views } from "../codec/views.js";
 import { wideIntegers } from "../codec/wide-integers.js";
 import type { EnumType, Field, NamedType, Type } from "../schema/model.js";
 import { propertyName } from "../schema/names.js";
@@ -22,10 +23,11 @@ export class ProgramBuilder {
   /** Named types that have an address and no words yet. A queue, so that cycles end. */
   private readonly unwritten: NamedType[] = [];
   private needsWide = false;
+  private needsViews = false;
 
   constructor() {
     // These take Address.String and Address.RawBytes.
-    this.type({ kind: "string" });
+    this.intern([head(Op.String, 0, Head.Unsized)]);
     this.intern([head(Op.RawBytes)]);
   }
 
@@ -48,6 +50,7 @@ export class ProgramBuilder {
   /** An item of a stream or sink, where a byte vector travels without its count. */
   item(type: Type): number {
     const isRaw = type.kind === "vec" && isByte(type.element);
+    this.needsViews ||= isRaw;
     return isRaw ? Address.RawBytes : this.type(type);
   }
 
@@ -59,7 +62,12 @@ export class ProgramBuilder {
     this.unwritten.length = 0;
     const isSmall = this.code.length <= 0x10000 && this.names.size <= 0x10000;
     const code = isSmall ? Uint16Array.from(this.code) : Uint32Array.from(this.code);
-    return { code, names: [...this.names.keys()], ...(this.needsWide && { wide: wideIntegers }) };
+    return {
+      code,
+      names: [...this.names.keys()],
+      ...(this.needsWide && { wide: wideIntegers }),
+      ...(this.needsViews && { views }),
+    };
   }
 
   private reserve(type: NamedType): number {
@@ -89,6 +97,7 @@ export class ProgramBuilder {
   }
 
   private wordsOf(type: Type): number[] {
+    this.needsViews ||= type.kind === "string" || type.kind === "vec" || type.kind === "array";
     switch (type.kind) {
       case "bool":
         return [head(Op.Bool)];

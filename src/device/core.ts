@@ -1,5 +1,5 @@
 import type { Codec } from "../codec/codec.js";
-import { Lender } from "../codec/lender.js";
+import { Lender, UNIT } from "../codec/lender.js";
 import type { Clock, Link, LinkHost, Port, SerialControl, SerialPump } from "../link/link.js";
 import { type Mailbox, State } from "../link/mailbox.js";
 import { ErrorCode, type ErrorKind } from "../protocol/messages.js";
@@ -48,34 +48,32 @@ const enum Setting {
   HeldCancellations = 8,
 }
 
-/** The server: connections, the order of requests, and what all kinds of resource share. */
+/**
+ * The server: connections, the order of requests, and what all kinds of resource share. On XS each
+ * property takes 16 bytes once it is set, so those that few firmwares need start unset.
+ */
 export class Core implements LinkHost, Served {
   readonly codec: Codec;
-  readonly lender = new Lender(true);
+  readonly lender: Lender;
   readonly handlers: unknown[];
   readonly request = new RequestReader();
   readonly events: Events;
-  /** By Resource. */
-  readonly kinds: ResourceKind[] = [];
   readonly routes: Routes = {};
-  readonly choreList: (() => void)[] = [];
-  readonly disconnectListeners: (() => void)[] = [];
   readonly attempt: Engine["attempt"];
   readonly dispatcher: Dispatcher;
   link: Link | undefined;
   deferred: DeferredQueue | undefined;
   /** The indices on the current request's path, and how many there are. */
-  readonly indices: number[];
+  indices!: number[];
   depth = 0;
   /** How far the request at the head of the inbox has come, if it takes several turns. */
   progress = 0;
   /** Whether the peer may be WireWeaver's own client. */
   foreign = false;
-  connections = 0;
-  handlerFailures = 0;
   /** The request whose promise holds up the others. Its seq is -1 once it has been cancelled. */
   private awaited: { seq: number } | undefined;
-  private readonly single: unknown[] = [undefined];
+  private disconnectListeners: (() => void)[] | undefined;
+  private single: unknown[] | undefined;
 
   constructor(
     readonly tables: ApiDefinition,
@@ -89,14 +87,23 @@ export class Core implements LinkHost, Served {
     this.codec = engine.codec(tables, options.maxDepth ?? Setting.MaxDepth);
     this.attempt = engine.attempt;
     this.handlers = new Array(tables.labels.length).fill(undefined);
-    this.indices = new Array<number>(tables.arrayDepth).fill(0);
-    this.events = new Events(mailbox, this.codec, (error) => this.report(error));
-    this.kinds[Resource.Method] = methods;
+    this.lender = new Lender(true, tables.views);
+    this.events = new Events(this);
     this.dispatcher = engine.dispatcher(this);
   }
 
   word(row: number, word: Row): number {
     return this.tables.rows[row * Row.Size + word];
+  }
+
+  kindAt(row: number): ResourceKind {
+    const kind = kindOf(this.tables.rows, row);
+    if (kind === Resource.Method) return methods;
+    return kind === Resource.Property ? this.routes.properties! : this.routes.channels!;
+  }
+
+  onDisconnect(listener: () => void): void {
+    (this.disconnectListeners ??= []).push(listener);
   }
 
   misbound(row: number, expected: string): TypeError {
@@ -117,18 +124,19 @@ export class Core implements LinkHost, Served {
       Setting.LeastEvent,
     );
     this.foreign = foreign;
-    this.connections++;
+    state[State.Connections]++;
   }
 
   disconnect(): void {
     const state = this.mailbox.state;
     if (state[State.MaxEvent] === 0) return;
-    state[State.MaxEvent] = state[State.Paused] = this.progress = this.events.held.length = 0;
-    this.awaited = undefined;
+    state[State.MaxEvent] = state[State.Paused] = this.progress = 0;
+    this.events.held = UNIT;
+    this.awaited &&= undefined;
     this.foreign = false;
     this.mailbox.clear();
     this.deferred?.cancel(-1);
-    this.disconnectListeners.forEach((listener) => this.notify(listener, undefined));
+    this.disconnectListeners?.forEach((listener) => this.notify(listener, undefined));
   }
 
   cancel(seq: number): void {
@@ -160,12 +168,12 @@ export class Core implements LinkHost, Served {
   }
 
   chores(): void {
-    const { events, choreList } = this;
+    const { events } = this;
     const state = this.mailbox.state;
     events.release();
     state[State.Chores] = events.held.length;
     state[State.Paused] = this.awaited ? 1 : events.held.length;
-    for (let index = 0; index < choreList.length; index++) choreList[index]();
+    this.routes.subscriptions?.updateAll();
   }
 
   serve(start: number, end: number): boolean {
@@ -180,7 +188,7 @@ export class Core implements LinkHost, Served {
 
   /** Serves the current request at a leaf. */
   perform(row: number): void {
-    const kind = this.kinds[kindOf(this.tables.rows, row)];
+    const kind = this.kindAt(row);
     const args = this.lender.tuple(2);
     args[0] = this;
     args[1] = row;
@@ -194,7 +202,8 @@ export class Core implements LinkHost, Served {
     const { start, end, bytes } = this.request;
     const type = this.word(row, Row.Input);
     if (!isAsync(run)) return this.codec.decode(type, bytes, start, end, this.lender);
-    return this.codec.decode(type, bytes.slice(start, end), 0, end - start, new Lender(false));
+    const giver = new Lender(false, this.tables.views);
+    return this.codec.decode(type, bytes.slice(start, end), 0, end - start, giver);
   }
 
   /** A borrowed list of arguments: `count` to be filled in, then the indices of the path. */
@@ -204,10 +213,21 @@ export class Core implements LinkHost, Served {
     return args;
   }
 
+  /** Runs a method with its arguments, the request's `id` unless that is 0, and the indices. */
+  callMethod(row: number, run: unknown, values: unknown[], id: number): unknown {
+    let args = values;
+    if (id || this.depth) {
+      args = this.withIndices(values.length + (id ? 1 : 0));
+      for (let index = 0; index < values.length; index++) args[index] = values[index];
+      if (id) args[values.length] = id;
+    }
+    return this.attempt(run, this.handlers[this.word(row, Row.Parent)], args);
+  }
+
   finish(row: number, seq: number, result: unknown): void {
     if (result instanceof Thrown) this.fail(seq, result.error);
     else if (isThenable(result)) this.await(row, seq, result);
-    else this.kinds[kindOf(this.tables.rows, row)].answer(this, row, seq, result);
+    else this.kindAt(row).answer(this, row, seq, result);
   }
 
   /** Answers the current request with one of WireWeaver's errors. */
@@ -222,14 +242,14 @@ export class Core implements LinkHost, Served {
   }
 
   report(error: unknown): void {
-    this.handlerFailures++;
+    this.mailbox.state[State.HandlerFailures]++;
     if (this.options.onError) this.attempt(this.options.onError, undefined, [error]);
     else if (typeof trace === "function") trace(`wireweaver-xs: ${messageOf(error)}\n`);
   }
 
   /** Calls firmware that owes nobody an answer, with at most one argument. */
   notify(run: unknown, receiver: unknown, argument?: unknown): void {
-    this.single[0] = argument;
+    (this.single ??= [undefined])[0] = argument;
     const outcome = this.attempt(run, receiver, this.single);
     if (outcome instanceof Thrown) this.report(outcome.error);
   }

@@ -1,7 +1,13 @@
 import { ErrorCode, EventKind } from "../protocol/messages.js";
 import { Row } from "../protocol/tables.js";
 import type { Core } from "./core.js";
+import { Thrown } from "./engine.js";
 import type { Deferred, RequestId } from "./handlers.js";
+import { isThenable } from "./invoke.js";
+
+const enum Setting {
+  DeferredCalls = 8,
+}
 
 const enum Slot {
   /** 0 in a free slot. */
@@ -17,23 +23,25 @@ export class DeferredQueue {
   /** Never reset, so that an id from an earlier connection cannot answer a newer call. */
   private lastId = 0;
 
-  constructor(
-    private readonly core: Core,
-    size: number,
-  ) {
+  constructor(private readonly core: Core) {
+    const size = core.options.deferredCalls ?? Setting.DeferredCalls;
     this.slots = new Float64Array(size * Slot.Size);
   }
 
-  /** Returns 0, having answered "busy", if the queue is full. */
-  admit(row: number, seq: number): RequestId {
+  /** Gives the current request a slot and runs its handler, or else answers "busy". */
+  start(row: number, run: unknown, values: unknown[]): void {
+    const { core, slots } = this;
+    const { seq } = core.request;
     const at = this.find(Slot.Id, 0);
-    if (at < 0) {
-      this.core.events.refuse(seq, ErrorCode.Busy, "busy");
-      return 0;
+    if (at < 0) return core.events.refuse(seq, ErrorCode.Busy, "busy");
+    const id = (slots[at] = ++this.lastId);
+    slots[at + Slot.Seq] = seq;
+    slots[at + Slot.Row] = row;
+    const result = core.callMethod(row, run, values, id);
+    if (isThenable(result)) this.follow(row, id, result);
+    else if (result instanceof Thrown && !this.settle(row, id, true, result.error)) {
+      core.report(result.error);
     }
-    this.slots[at + Slot.Seq] = seq;
-    this.slots[at + Slot.Row] = row;
-    return (this.slots[at] = ++this.lastId);
   }
 
   /** Answers a call with a value or, if it `failed`, with an error. False if it is not pending. */
@@ -74,6 +82,13 @@ export class DeferredQueue {
     return found;
   }
 
+  private follow(row: number, id: RequestId, promise: PromiseLike<unknown>): void {
+    promise.then(
+      (value) => this.settle(row, id, false, value),
+      (error) => this.settle(row, id, true, error),
+    );
+  }
+
   private find(field: Slot, value: number): number {
     const slots = this.slots;
     for (let at = 0; at < slots.length; at += Slot.Size) if (slots[at + field] === value) return at;
@@ -83,10 +98,14 @@ export class DeferredQueue {
 
 /** A deferred method in `server.api`. */
 export class DeferredHandle {
+  private readonly queue: DeferredQueue;
+
   constructor(
-    private readonly queue: DeferredQueue,
+    core: Core,
     private readonly row: number,
-  ) {}
+  ) {
+    this.queue = core.deferred ??= new DeferredQueue(core);
+  }
 
   reply(request: RequestId, value?: unknown): boolean {
     return this.queue.settle(this.row, request, false, value);

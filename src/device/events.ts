@@ -1,9 +1,11 @@
 import { BitWriter } from "../codec/bit-writer.js";
-import { type Codec, Encoded } from "../codec/codec.js";
+import { Encoded } from "../codec/codec.js";
+import { UNIT } from "../codec/lender.js";
 import { Address } from "../codec/program.js";
 import { codePointIn } from "../codec/utf8.js";
-import { type Mailbox, Prefix, State } from "../link/mailbox.js";
+import { Prefix, State } from "../link/mailbox.js";
 import { ErrorCode, ErrorKind, EventKind, SidebandEvent } from "../protocol/messages.js";
+import type { Core } from "./core.js";
 
 /** An absolute path. */
 export interface Path {
@@ -27,35 +29,31 @@ const enum Size {
  */
 export class Events extends BitWriter {
   /** Answers that found no room. Requests wait while there are any, which bounds their number. */
-  readonly held: Uint8Array[] = [];
+  held: readonly Uint8Array[] = UNIT;
 
-  constructor(
-    private readonly mailbox: Mailbox,
-    private readonly codec: Codec,
-    private readonly report: (error: unknown) => void,
-  ) {
+  constructor(private readonly core: Core) {
     super();
   }
 
   /** Sends an event that must not be lost. If it cannot be encoded, sends an error instead. */
   answer(seq: number, kind: number, detail: number, value?: unknown, path?: Path): void {
-    const state = this.mailbox.state;
+    const state = this.core.mailbox.state;
     if (state[State.MaxEvent] === 0) return;
     let end = this.offer(0, seq, kind, detail, value, path);
     if (end === Encoded.NoRoom) {
       const spare = new Uint8Array(state[State.MaxEvent]);
       // A second writer, in case the first is in the middle of an event.
-      const events = new Events(this.mailbox, this.codec, this.report);
+      const events = new Events(this.core);
       events.open(spare, 0, spare.length);
       end = events.compose(seq, kind, detail, value, path);
       if (end >= 0) {
-        this.held.push(spare.slice(0, end));
+        this.held = this.held.concat(spare.slice(0, end));
         state[State.Paused] = state[State.Chores] = 1;
       }
     }
     if (end >= 0) return;
     if (kind === Kind.Error + ErrorKind.UserStr) return this.answer(seq, kind, detail, "failed");
-    this.report(this.failure(end));
+    this.core.report(this.failure(end));
     this.error(seq, ErrorKind.ResponseSerFailed);
   }
 
@@ -65,14 +63,17 @@ export class Events extends BitWriter {
 
   /** One of our own errors. */
   refuse(seq: number, code: ErrorCode, text: string): void {
-    const limit = Math.min(this.mailbox.state[State.MaxEvent] - Size.ErrorOverhead, Size.ErrorText);
+    const limit = Math.min(
+      this.core.mailbox.state[State.MaxEvent] - Size.ErrorOverhead,
+      Size.ErrorText,
+    );
     if (codePointIn(text, limit) !== undefined) text = text.slice(0, limit);
     this.answer(seq, Kind.Error + ErrorKind.UserStr, code, text || "failed");
   }
 
   /** The longest event that could be sent now and leave `reserve` bytes free. */
   room(reserve: number): number {
-    const state = this.mailbox.state;
+    const state = this.core.mailbox.state;
     if (state[State.Writing] || this.held.length > 0) return 0;
     const free = state[State.OutLimit] - state[State.OutEnd] - Prefix.MaxBytes - reserve;
     return Math.min(free, state[State.MaxEvent]);
@@ -87,7 +88,7 @@ export class Events extends BitWriter {
     value?: unknown,
     path?: Path,
   ): number {
-    const { bytes, state } = this.mailbox;
+    const { bytes, state } = this.core.mailbox;
     const at = state[State.OutEnd];
     const room = this.room(reserve);
     if (room <= 0) return Encoded.NoRoom;
@@ -96,25 +97,28 @@ export class Events extends BitWriter {
     const end = this.compose(seq, kind, detail, value, path);
     state[State.Writing] = 0;
     if (end < 0 || state[State.OutEnd] !== at) return end < 0 ? end : Encoded.NoRoom;
-    state[State.OutEnd] = this.mailbox.prefix(at, end - at - 1);
+    state[State.OutEnd] = this.core.mailbox.prefix(at, end - at - 1);
     return end - at - 1;
   }
 
   /** The error behind an Encoded, for an event that had all the room there can be. */
   failure(outcome: Encoded): unknown {
-    if (outcome === Encoded.Failed) return this.codec.failure;
-    return new RangeError(`the event is longer than ${this.mailbox.state[State.MaxEvent]} bytes`);
+    if (outcome === Encoded.Failed) return this.core.codec.failure;
+    return new RangeError(
+      `the event is longer than ${this.core.mailbox.state[State.MaxEvent]} bytes`,
+    );
   }
 
   /** Moves held answers to the outbox, as far as they fit. */
   release(): void {
-    const { bytes, state } = this.mailbox;
+    const { bytes, state } = this.core.mailbox;
     while (this.held.length > 0) {
       const at = state[State.OutEnd];
       if (at + Prefix.MaxBytes + this.held[0].length > state[State.OutLimit]) return;
-      const event = this.held.shift()!;
+      const event = this.held[0];
+      this.held = this.held.slice(1);
       bytes.set(event, at + 1);
-      state[State.OutEnd] = this.mailbox.prefix(at, event.length);
+      state[State.OutEnd] = this.core.mailbox.prefix(at, event.length);
     }
   }
 
@@ -168,7 +172,7 @@ export class Events extends BitWriter {
     let end = start + 1;
     if (type === Address.None) this.littleEndian(0, 1);
     else {
-      end = this.codec.encode(type, value, this.bytes, start, this.back >> 1);
+      end = this.core.codec.encode(type, value, this.bytes, start, this.back >> 1);
       if (end < 0) return end;
       if (end > start) this.take(end - start);
     }

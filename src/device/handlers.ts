@@ -1,6 +1,8 @@
 /** What firmware hands to `serve`, and the handles that it gets back in `server.api`. */
 import type { Borrowed, Sendable } from "../codec/views.js";
 import type { Clock } from "../link/link.js";
+import type { Core } from "./core.js";
+import { DeferredHandle } from "./deferred-queue.js";
 
 export type Result<Value, Failure> = { ok: true; value: Value } | { ok: false; error: Failure };
 
@@ -26,6 +28,11 @@ export class Deferred<Run> {
   ) {}
   /** Only for the compiler, which infers the parameters of `run` through it. */
   declare readonly signature?: Run;
+
+  /** @internal */
+  attach(core: Core, row: number): object {
+    return new DeferredHandle(core, row);
+  }
 }
 
 /**

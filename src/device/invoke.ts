@@ -1,8 +1,16 @@
 /** How handlers of different flavours are told apart. */
 
+import type { Core } from "./core.js";
+
 /** A handler that the kernel must not call by itself. */
 export interface Wrapped {
   readonly run: unknown;
+}
+
+/** A deferred handler. It brings its own code, so that firmware without one carries none. */
+export interface Deferring extends Wrapped {
+  /** Returns the handle for `server.api`. */
+  attach(core: Core, row: number): object;
 }
 
 export function isAsync(run: unknown): boolean {

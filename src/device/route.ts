@@ -13,13 +13,16 @@ import {
   SidebandEvent,
 } from "../protocol/messages.js";
 import { Access, childOf, kindOf, Resource, Row, type Tables } from "../protocol/tables.js";
-import type { Core } from "./core.js";
+import type { Core, ResourceKind } from "./core.js";
 import { Kind } from "./events.js";
 import type { Subscriptions } from "./features/subscriptions.js";
 import type { ValidIndices } from "./handlers.js";
 
 /** Where features join the walk. Those that return a boolean say whether the request is finished. */
 export interface Routes {
+  properties?: ResourceKind;
+  /** Streams and sinks. */
+  channels?: ResourceKind;
   /** The row that a global path starts at, or -1. */
   findTrait?(start: number, end: number): number;
   arrays?: {

@@ -19,35 +19,37 @@ const enum Setting {
   DeferredRoom = 64,
 }
 
+const NO_OPTIONS = Object.freeze({});
+
 type Tree = Record<string, unknown>;
 
 class LiveCounters implements Counters {
-  readonly #core: Core;
+  readonly #state: Int32Array;
 
-  constructor(core: Core) {
-    this.#core = core;
+  constructor(state: Int32Array) {
+    this.#state = state;
   }
 
   get connections(): number {
-    return this.#core.connections;
+    return this.#state[State.Connections] >>> 0;
   }
   get framesReceived(): number {
-    return this.#core.mailbox.state[State.FramesReceived] >>> 0;
+    return this.#state[State.FramesReceived] >>> 0;
   }
   get framesSent(): number {
-    return this.#core.mailbox.state[State.FramesSent] >>> 0;
+    return this.#state[State.FramesSent] >>> 0;
   }
   get framesResent(): number {
-    return this.#core.mailbox.state[State.FramesResent] >>> 0;
+    return this.#state[State.FramesResent] >>> 0;
   }
   get framesDamaged(): number {
-    return this.#core.mailbox.state[State.FramesDamaged] >>> 0;
+    return this.#state[State.FramesDamaged] >>> 0;
   }
   get messagesDropped(): number {
-    return this.#core.mailbox.state[State.MessagesDropped] >>> 0;
+    return this.#state[State.MessagesDropped] >>> 0;
   }
   get handlerFailures(): number {
-    return this.#core.handlerFailures;
+    return this.#state[State.HandlerFailures] >>> 0;
   }
 }
 
@@ -60,7 +62,7 @@ class RunningServer<Api> implements Server<Api> {
     readonly api: Api,
   ) {
     this.#core = core;
-    this.counters = new LiveCounters(core);
+    this.counters = new LiveCounters(core.mailbox.state);
   }
 
   get connected(): boolean {
@@ -76,7 +78,7 @@ class RunningServer<Api> implements Server<Api> {
   }
 
   onDisconnect(listener: () => void): void {
-    this.#core.disconnectListeners.push(listener);
+    this.#core.onDisconnect(listener);
   }
 
   close(): void {
@@ -107,7 +109,7 @@ function bindTrait(
     const handle =
       kind === Resource.Trait
         ? bindTrait(core, row, handler ?? {}, mounts)
-        : core.kinds[kind].bind(core, row, handler);
+        : core.kindAt(row).bind(core, row, handler);
     if (handle) api[labels[row]] = handle;
   }
   if (onMount in handlers) mounts.push([handlers as Mountable<Tree>, api]);
@@ -119,7 +121,7 @@ export function serve<Types extends ApiTypes>(
   definition: ApiDefinition<Types>,
   transport: Transport,
   handlers: HandlersArgument<Types["handlers"]>,
-  options: ServeOptions = {},
+  options: ServeOptions = NO_OPTIONS,
 ): Server<Types["server"]> {
   if (definition?.format !== 1) throw new TypeError("serve needs an API that wwx gen has written");
   const { maxMessage = Setting.MaxMessage, streamBuffer = 0 } = options;

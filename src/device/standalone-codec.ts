@@ -37,7 +37,7 @@ export function codecOf<Value>(
   { maxDepth = 32 } = {},
 ): ValueCodec<Value> {
   const codec = engine.codec(type.programs, maxDepth);
-  const lender = new Lender(true);
+  const lender = new Lender(true, type.programs.views);
   return {
     encode(value, target, offset = 0) {
       checkSpan(target, offset, target.length);

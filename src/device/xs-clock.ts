@@ -7,16 +7,28 @@ const enum Interval {
   Unused = 1000,
 }
 
+class XsTimer {
+  private readonly id: ReturnType<typeof Timer.repeat>;
+
+  constructor(callback: () => void) {
+    this.id = Timer.repeat(callback, Interval.Unused);
+    this.stop();
+  }
+
+  start(interval: number): void {
+    Timer.schedule(this.id, interval, interval);
+  }
+
+  stop(): void {
+    Timer.schedule(this.id);
+  }
+
+  close(): void {
+    Timer.clear(this.id);
+  }
+}
+
 export const xsClock: Clock = Object.freeze<Clock>({
   now: () => Time.ticks,
-
-  timer(callback) {
-    const id = Timer.repeat(callback, Interval.Unused);
-    Timer.schedule(id);
-    return {
-      start: (interval) => Timer.schedule(id, interval, interval),
-      stop: () => Timer.schedule(id),
-      close: () => Timer.clear(id),
-    };
-  },
+  timer: (callback) => new XsTimer(callback),
 });

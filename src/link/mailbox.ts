@@ -25,6 +25,8 @@ export const enum State {
   FramesSent,
   FramesResent,
   FramesDamaged,
+  Connections,
+  HandlerFailures,
   /** The words from here on are the link's. */
   Link,
 }

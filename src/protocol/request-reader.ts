@@ -15,11 +15,11 @@ export class RequestReader extends BitReader {
   /** The payload of a Call or Write. */
   start = 0;
   end = 0;
-  /** ChangeRate sets this too, as if it had come as a sideband command. */
-  command = SidebandCommand.Open;
-  shaper = Shaper.NoLimit;
+  /** These three are unset until a sideband command comes. ChangeRate counts as one. */
+  command!: SidebandCommand;
+  shaper!: Shaper;
   /** The number that comes with the command or shaper. */
-  amount = 0;
+  amount!: number;
   private pathFront = 0;
 
   /** Returns whether the bytes are a Request. */

@@ -11,12 +11,9 @@ function refuse(): never {
 const REFUSING = { get: refuse, set: refuse, enumerable: true, configurable: false };
 const refusingPrototype = new Proxy({}, { get: refuse, set: refuse, has: refuse });
 
-function wwxRetire(lent: readonly object[]): void {
-  for (const object of lent) {
-    if (Object.getPrototypeOf(object) === refusingPrototype || ArrayBuffer.isView(object)) continue;
-    for (const key of Object.keys(object)) Reflect.defineProperty(object, key, REFUSING);
-    Reflect.setPrototypeOf(object, refusingPrototype);
-  }
+function wwxRetire(lent: object): void {
+  for (const key of Object.keys(lent)) Reflect.defineProperty(lent, key, REFUSING);
+  Reflect.setPrototypeOf(lent, refusingPrototype);
 }
 
 Object.assign(globalThis, { wwxRetire });

@@ -1,7 +1,7 @@
 // Runs the codec of whichever engine it is bundled with on a list of cases. Runs on Node and on XS.
 import { engine } from "#engine";
 import { Lender } from "../../dist/codec/lender.js";
-import { copy } from "../../dist/codec/views.js";
+import { copy, views } from "../../dist/codec/views.js";
 import { wideIntegers } from "../../dist/codec/wide-integers.js";
 import { fromHex, pack, toHex, unpack } from "../support/portable.js";
 
@@ -29,10 +29,10 @@ function decode(codec, type, hex, lender) {
 export function runTrials(trials) {
   return trials.map(({ code, names, type, maxDepth = 32, encodes = [], decodes = [] }) => {
     const codec = engine.codec(
-      { code: Uint16Array.from(code), names, wide: wideIntegers },
+      { code: Uint16Array.from(code), names, wide: wideIntegers, views },
       maxDepth,
     );
-    const lender = new Lender(true);
+    const lender = new Lender(true, views);
     return {
       encoded: encodes.map(({ value, room = 4096 }) => encode(codec, type, unpack(value), room)),
       decoded: decodes.map((hex) => decode(codec, type, hex, lender)),

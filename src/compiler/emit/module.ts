@@ -92,7 +92,7 @@ class ModuleWriter {
 
 export function emitModule({ definition, typeAddresses }: Compiled, names: Identifiers): string {
   const writer = new ModuleWriter();
-  const { code, wide } = definition;
+  const { code, wide, views } = definition;
   const blocks = [
     writer.declare("$code", code),
     writer.declare("$names", definition.names, keyList(definition.names)),
@@ -103,7 +103,7 @@ export function emitModule({ definition, typeAddresses }: Compiled, names: Ident
       const value = frozen(`{ programs: $programs, address: ${address} }`);
       return `export const ${names.types.get(type)} = ${value};`;
     });
-    blocks.push(writer.declare("$programs", { code, names: definition.names, wide }));
+    blocks.push(writer.declare("$programs", { code, names: definition.names, wide, views }));
     blocks.push(types.join("\n"));
   }
   for (const [{ values }, name] of names.enumerations) {

@@ -54,6 +54,7 @@ export function arrays(core: Core): void {
     return undefined;
   }
 
+  core.indices = new Array<number>(core.tables.arrayDepth).fill(0);
   core.routes.arrays = {
     validIndices,
 

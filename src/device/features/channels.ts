@@ -169,7 +169,7 @@ class Channels implements ResourceKind, Follower {
 export function channels(core: Core): void {
   const subscriptions = Subscriptions.of(core);
   const kind = new Channels(core);
-  core.kinds[Resource.Stream] = core.kinds[Resource.Sink] = kind;
+  core.routes.channels = kind;
   subscriptions.followers[Resource.Stream] = subscriptions.followers[Resource.Sink] = kind;
   core.routes.identified = () => {
     core.foreign = false;

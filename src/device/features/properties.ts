@@ -157,5 +157,5 @@ const propertyKind = /*#__PURE__*/ Object.freeze<ResourceKind>({
 export function properties(core: Core): void {
   const subscriptions = Subscriptions.of(core);
   subscriptions.followers[Resource.Property] = new Updates(core, subscriptions);
-  core.kinds[Resource.Property] = propertyKind;
+  core.routes.properties = propertyKind;
 }

@@ -37,7 +37,7 @@ class Series {
       this.timer.stop();
       core.wake();
     });
-    core.disconnectListeners.push(() => this.timer.stop());
+    core.onDisconnect(() => this.timer.stop());
   }
 
   resume(): void {

@@ -84,8 +84,7 @@ export class Subscriptions {
       core.mailbox.state[State.Chores] = 1;
       core.wake();
     });
-    core.choreList.push(() => this.updateAll());
-    core.disconnectListeners.push(() => {
+    core.onDisconnect(() => {
       this.removeAll(0);
       this.stopTimer();
     });
@@ -240,7 +239,7 @@ export class Subscriptions {
   }
 
   /** Entries take turns at being first, so that a busy one cannot shut out the others. */
-  private updateAll(): void {
+  updateAll(): void {
     const { words, stride, turn } = this;
     const state = this.core.mailbox.state;
     const outEnd = state[State.OutEnd];

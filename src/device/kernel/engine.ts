@@ -7,7 +7,6 @@ import type { Codec } from "../../codec/codec.js";
 import { refusal, type Trail } from "../../codec/errors.js";
 import { UNIT } from "../../codec/lender.js";
 import { type Fault, type Programs } from "../../codec/program.js";
-import { BytesView, ListView, StringView } from "../../codec/views.js";
 import type { Port, SerialControl, SerialPump } from "../../link/link.js";
 import { State } from "../../link/mailbox.js";
 import { Area } from "../../link/serial/state.js";
@@ -17,7 +16,7 @@ class KernelCodec implements Codec {
   private readonly memory: object;
   failure: unknown;
   /** The type and the value at fault, and the way to them. */
-  private type = 0;
+  private type!: number;
   private value: unknown;
   private trail: Trail | undefined;
   private readonly programs: Programs;
@@ -27,7 +26,7 @@ class KernelCodec implements Codec {
   declare encode: Codec["encode"];
 
   constructor(programs: Programs, maxDepth: number) {
-    const { code, names, wide } = (this.programs = programs);
+    const { code, names, wide, views } = programs;
     if (!(code instanceof Uint16Array))
       throw new RangeError("the types are too many for the kernel");
     this.memory = native.createCodec(
@@ -37,10 +36,12 @@ class KernelCodec implements Codec {
       wide,
       maxDepth,
       UNIT,
-      BytesView.prototype,
-      StringView.prototype,
-      ListView.prototype,
+      // Without views, any object will do that is nothing's prototype.
+      views?.BytesView.prototype ?? this,
+      views?.StringView.prototype ?? this,
+      views?.ListView.prototype ?? this,
     );
+    this.programs = programs;
   }
 
   misfit(type: number, value: unknown): void {
@@ -71,7 +72,7 @@ class KernelDispatcher implements Dispatcher, SerialPump {
   declare transmit: () => void;
 
   constructor(server: Served) {
-    const { codec, tables, mailbox, handlers, lender } = (this.server = server);
+    const { codec, tables, mailbox, handlers, lender } = server;
     this.memory = native.createServer(
       server,
       codec,
@@ -82,6 +83,7 @@ class KernelDispatcher implements Dispatcher, SerialPump {
       lender,
       lender.releasesPlainly,
     );
+    this.server = server;
   }
 
   serialPump(port: Port, control: SerialControl): SerialPump {

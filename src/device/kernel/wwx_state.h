@@ -45,6 +45,8 @@ typedef struct {
   uint32_t frames_sent;
   uint32_t frames_resent;
   uint32_t frames_damaged;
+  uint32_t connections;
+  uint32_t handler_failures;
 } wwx_state;
 
 enum {

@@ -88,6 +88,24 @@ static inline int32_t wwx_xs_integer(txMachine *the, txSlot *slot) {
   return slot->kind == XS_INTEGER_KIND ? slot->value.integer : fxToInteger(the, slot);
 }
 
+// Pushes a slot whose value the caller sets.
+static inline txSlot *wwx_xs_push(txMachine *the, txKind kind) {
+  if (the->stack <= the->stackBottom)
+    mxOverflow(-1);
+  txSlot *top = --the->stack;
+  top->next = NULL;
+  mxInitSlotKind(top, kind);
+  return top;
+}
+
+// XS's macros for these take some 40 bytes of flash at each use.
+void wwx_xs_push_copy(txMachine *the, const txSlot *slot);
+void wwx_xs_push_object(txMachine *the, txSlot *instance);
+// Moves the pending exception to the stack.
+void wwx_xs_take_exception(txMachine *the);
+// Pops the native's result.
+void wwx_xs_return(txMachine *the);
+
 // These throw unless the value is an object, a typed array, or an object of the kernel's own.
 txSlot *wwx_xs_instance(txMachine *the, txSlot *value);
 wwx_buffer wwx_xs_buffer(txMachine *the, txSlot *instance, uint32_t *length);

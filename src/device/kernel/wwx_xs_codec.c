@@ -71,13 +71,13 @@ void wwx_xs_decode(txMachine *the) {
   wwx_xs_use_lender(&values, object_argument(the, 4));
   wwx_decode(&cursor, number_argument(the, 0), false);
   if (!cursor.fault)
-    mxPullSlot(mxResult);
+    wwx_xs_return(the);
 }
 
 static uint32_t number_member(wwx_values *values, txSlot *instance, int32_t key) {
   txMachine *the = values->the;
   txID id = wwx_xs_id(values, key);
-  mxPushReference(instance);
+  wwx_xs_push_object(the, instance);
   mxGetID(id);
   uint32_t number = (uint32_t)wwx_xs_integer(the, the->stack);
   mxPop();
@@ -94,7 +94,7 @@ void wwx_xs_next(txMachine *the) {
   uint32_t front = number_member(&values, list, WWX_KEY_FRONT);
   uint32_t back = number_member(&values, list, WWX_KEY_BACK);
   txID bytes_id = wwx_xs_id(&values, WWX_KEY_BYTES);
-  mxPushReference(list);
+  wwx_xs_push_object(the, list);
   mxGetID(bytes_id);
   open_span(&cursor, wwx_xs_instance(the, the->stack), 0, back / 2 + (back & 1));
   if (front > back * 4)
@@ -107,8 +107,8 @@ void wwx_xs_next(txMachine *the) {
     cursor.values = NULL;
   wwx_decode(&cursor, type, true);
   if (cursor.values && !cursor.fault)
-    mxPullSlot(mxResult);
-  mxPushReference(list);
+    wwx_xs_return(the);
+  wwx_xs_push_object(the, list);
   wwx_push_integer(&values, (int32_t)cursor.front);
   wwx_put_member(&values, WWX_KEY_FRONT);
   wwx_push_integer(&values, (int32_t)cursor.back);
@@ -120,8 +120,7 @@ static void refuse(wwx_values *values, uint32_t fault) {
   txMachine *the = values->the;
   wwx_xs_begin_call(values, values->codec->self, WWX_KEY_REFUSE);
   wwx_push_integer(values, (int32_t)fault);
-  mxPush(mxException);
-  mxException = mxUndefined;
+  wwx_xs_take_exception(the);
   mxRunCount(2);
 }
 
@@ -134,7 +133,7 @@ void wwx_xs_encode(txMachine *the) {
   mxResult->kind = XS_INTEGER_KIND;
   mxResult->value.integer = ENCODED_FAILED;
   mxTry(the) {
-    mxPushSlot(mxArgv(1));
+    wwx_xs_push_copy(the, mxArgv(1));
     uint32_t end = wwx_encode(&cursor, number_argument(the, 0));
     if (!cursor.fault)
       mxResult->value.integer = (txInteger)end;
@@ -154,22 +153,21 @@ void wwx_xs_attempt(txMachine *the) {
   txSlot *thrown = argument(the, 3);
   mxTry(the) {
     txIndex count = args->value.array.length;
-    mxPushSlot(mxArgv(1));
-    mxPushSlot(mxArgv(0));
+    wwx_xs_push_copy(the, mxArgv(1));
+    wwx_xs_push_copy(the, mxArgv(0));
     mxCall();
     for (txIndex index = 0; index < count; index++) {
       txSlot *value = args->value.array.address + index;
-      mxPushSlot(value);
+      wwx_xs_push_copy(the, value);
     }
     mxRunCount((txInteger)count);
-    mxPullSlot(mxResult);
+    wwx_xs_return(the);
   }
   mxCatch(the) {
-    mxPushSlot(thrown);
+    wwx_xs_push_copy(the, thrown);
     mxNew();
-    mxPush(mxException);
-    mxException = mxUndefined;
+    wwx_xs_take_exception(the);
     mxRunCount(1);
-    mxPullSlot(mxResult);
+    wwx_xs_return(the);
   }
 }

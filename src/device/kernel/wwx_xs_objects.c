@@ -1,6 +1,23 @@
 // Getting at the insides of XS objects.
 #include "wwx_xs.h"
 
+void wwx_xs_push_copy(txMachine *the, const txSlot *slot) {
+  wwx_xs_push(the, slot->kind)->value = slot->value;
+}
+
+void wwx_xs_push_object(txMachine *the, txSlot *instance) {
+  wwx_xs_push(the, XS_REFERENCE_KIND)->value.reference = instance;
+}
+
+void wwx_xs_take_exception(txMachine *the) {
+  wwx_xs_push_copy(the, &mxException);
+  mxException = mxUndefined;
+}
+
+void wwx_xs_return(txMachine *the) {
+  mxPullSlot(mxResult);
+}
+
 txSlot *wwx_xs_instance(txMachine *the, txSlot *value) {
   if (value->kind != XS_REFERENCE_KIND)
     mxTypeError("not an object");
@@ -26,7 +43,7 @@ wwx_buffer wwx_xs_buffer(txMachine *the, txSlot *instance, uint32_t *length) {
 
 void *wwx_xs_allocate(txMachine *the, size_t size, txDestructor destructor) {
   txSlot *instance = fxNewHostObject(the, destructor);
-  mxPullSlot(mxResult);
+  wwx_xs_return(the);
   void *memory = instance->next->value.host.data = c_calloc(1, size);
   if (!memory)
     mxRangeError("not enough memory");

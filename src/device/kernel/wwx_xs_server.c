@@ -104,10 +104,10 @@ int32_t wwx_host_write_control(wwx_server *server) {
 
 static int32_t call_port(wwx_xs_server *host, txSlot *method, txSlot *view) {
   txMachine *the = host->values.the;
-  mxPushReference(host->port);
-  mxPushReference(method);
+  wwx_xs_push_object(the, host->port);
+  wwx_xs_push_object(the, method);
   mxCall();
-  mxPushReference(view);
+  wwx_xs_push_object(the, view);
   mxRunCount(1);
   int32_t count = the->stack->kind == XS_INTEGER_KIND || the->stack->kind == XS_NUMBER_KIND
                       ? wwx_xs_integer(the, the->stack)
@@ -136,7 +136,7 @@ static void finish(wwx_xs_server *host, const wwx_call *call) {
   wwx_xs_begin_call(&host->values, host->core, WWX_KEY_FINISH);
   wwx_push_integer(&host->values, (int32_t)call->row);
   wwx_push_integer(&host->values, (int32_t)call->seq);
-  mxPushSlot(result);
+  wwx_xs_push_copy(the, result);
   mxRunCount(3);
 }
 
@@ -151,8 +151,7 @@ static void report_exception(wwx_xs_server *host, const wwx_call *call) {
   txMachine *the = host->values.the;
   wwx_xs_begin_call(&host->values, host->core, WWX_KEY_FAIL);
   wwx_push_integer(&host->values, (int32_t)call->seq);
-  mxPush(mxException);
-  mxException = mxUndefined;
+  wwx_xs_take_exception(the);
   mxRunCount(2);
 }
 
@@ -175,8 +174,8 @@ bool wwx_host_call(wwx_server *server, const wwx_call *request) {
   volatile bool is_sound = true;
   server->cursor.values = &host->values;
   server->cursor.depth_left = host->values.codec->max_depth;
-  mxPushSlot(receiver);
-  mxPushSlot(handler);
+  wwx_xs_push_copy(the, receiver);
+  wwx_xs_push_copy(the, handler);
   mxCall();
   mxTry(the) {
     int32_t count = wwx_push_arguments(server, request);

@@ -8,7 +8,6 @@ static const char FIXED_KEYS[] =
     "write\0misfit\0blame\0refuse\0serve\0chores\0finish\0fail\0readControl\0writeControl";
 
 static void push_key(wwx_values *values, int32_t key) {
-  txMachine *the = values->the;
   if (key >= 0) {
     wwx_push_name(values, (uint32_t)key);
     return;
@@ -16,9 +15,7 @@ static void push_key(wwx_values *values, int32_t key) {
   const char *name = FIXED_KEYS;
   while (++key < 0)
     name += strlen(name) + 1;
-  mxPushUndefined();
-  the->stack->value.string = (txString)name;
-  the->stack->kind = XS_STRING_X_KIND;
+  wwx_xs_push(values->the, XS_STRING_X_KIND)->value.string = (txString)name;
 }
 
 txID wwx_xs_find_id(wwx_values *values, int32_t key) {
@@ -57,8 +54,8 @@ static void check_buffer(wwx_values *values) {
 void wwx_xs_begin_call(wwx_values *values, txSlot *instance, int32_t key) {
   txMachine *the = values->the;
   txID id = wwx_xs_id(values, key);
-  mxPushReference(instance);
-  mxDub();
+  wwx_xs_push_object(the, instance);
+  wwx_xs_push_copy(the, the->stack);
   mxGetID(id);
   mxCall();
 }
@@ -74,28 +71,23 @@ void wwx_xs_use_lender(wwx_values *values, txSlot *lender) {
 }
 
 void wwx_push_null(wwx_values *values) {
-  txMachine *the = values->the;
-  mxPushNull();
+  wwx_xs_push(values->the, XS_NULL_KIND);
 }
 
 void wwx_push_unit(wwx_values *values) {
-  txMachine *the = values->the;
-  mxPushReference(values->codec->unit);
+  wwx_xs_push_object(values->the, values->codec->unit);
 }
 
 void wwx_push_bool(wwx_values *values, bool value) {
-  txMachine *the = values->the;
-  mxPushBoolean(value);
+  wwx_xs_push(values->the, XS_BOOLEAN_KIND)->value.boolean = value;
 }
 
 void wwx_push_integer(wwx_values *values, int32_t value) {
-  txMachine *the = values->the;
-  mxPushInteger(value);
+  wwx_xs_push(values->the, XS_INTEGER_KIND)->value.integer = value;
 }
 
 void wwx_push_number(wwx_values *values, double value) {
-  txMachine *the = values->the;
-  mxPushNumber(value);
+  wwx_xs_push(values->the, XS_NUMBER_KIND)->value.number = value;
 }
 
 // The array of names is dense, and nothing changes it.
@@ -104,15 +96,13 @@ static txSlot *name_slot(wwx_values *values, uint32_t name) {
 }
 
 void wwx_push_name(wwx_values *values, uint32_t name) {
-  txMachine *the = values->the;
-  txSlot *slot = name_slot(values, name);
-  mxPushSlot(slot);
+  wwx_xs_push_copy(values->the, name_slot(values, name));
 }
 
 static void begin_wide(wwx_values *values, int32_t key, uint32_t front, uint32_t head) {
   txMachine *the = values->the;
   wwx_xs_begin_call(values, values->codec->wide, key);
-  mxPushReference(values->bytes);
+  wwx_xs_push_object(the, values->bytes);
   wwx_push_integer(values, (int32_t)front);
   wwx_push_integer(values, (int32_t)head);
 }
@@ -127,7 +117,7 @@ bool wwx_write_wide(wwx_values *values, uint32_t front, uint32_t head) {
   txMachine *the = values->the;
   txSlot *value = the->stack;
   begin_wide(values, WWX_KEY_WRITE, front, head);
-  mxPushSlot(value);
+  wwx_xs_push_copy(the, value);
   mxRunCount(4);
   return fxRunTest(the);
 }
@@ -152,7 +142,7 @@ void wwx_push_object(wwx_values *values, int32_t shape) {
     }
     values->used->kind = XS_INTEGER_KIND;
     values->used->value.integer = (txInteger)used + 2;
-    mxPushReference(object);
+    wwx_xs_push_object(the, object);
     return;
   }
   wwx_xs_begin_call(values, values->lender, WWX_KEY_TAKE);
@@ -169,7 +159,7 @@ void wwx_put_member(wwx_values *values, int32_t key) {
     property->kind = the->stack->kind;
     property->value = the->stack->value;
   } else {
-    mxPushSlot(object);
+    wwx_xs_push_copy(the, object);
     mxSetID(id);
   }
   mxPop();
@@ -178,7 +168,7 @@ void wwx_put_member(wwx_values *values, int32_t key) {
 void wwx_put_element(wwx_values *values, uint32_t index) {
   txMachine *the = values->the;
   txSlot *array = the->stack + 1;
-  mxPushSlot(array);
+  wwx_xs_push_copy(the, array);
   mxSetIndex(index);
   mxPop();
 }
@@ -189,8 +179,7 @@ static void put_integer(wwx_values *values, int32_t key, uint32_t value) {
 }
 
 static void put_reference(wwx_values *values, int32_t key, txSlot *instance) {
-  txMachine *the = values->the;
-  mxPushReference(instance);
+  wwx_xs_push_object(values->the, instance);
   wwx_put_member(values, key);
 }
 
@@ -218,10 +207,10 @@ void wwx_get_member(wwx_values *values, int32_t key) {
   txID id = wwx_xs_id(values, key);
   txSlot *property = own_property(the->stack->value.reference, id);
   if (property) {
-    mxPushSlot(property);
+    wwx_xs_push_copy(the, property);
     return;
   }
-  mxDub();
+  wwx_xs_push_copy(the, the->stack);
   mxGetID(id);
   check_buffer(values);
 }
@@ -234,7 +223,7 @@ void wwx_get_element(wwx_values *values, uint32_t index) {
     wwx_push_integer(values, (int32_t)index);
     mxRunCount(1);
   } else {
-    mxDub();
+    wwx_xs_push_copy(the, the->stack);
     mxGetIndex(index);
   }
   check_buffer(values);
@@ -355,7 +344,7 @@ void wwx_report_misfit(wwx_values *values, uint32_t type) {
   txSlot *value = the->stack;
   wwx_xs_begin_call(values, values->codec->self, WWX_KEY_MISFIT);
   wwx_push_integer(values, (int32_t)type);
-  mxPushSlot(value);
+  wwx_xs_push_copy(the, value);
   mxRunCount(2);
   mxPop();
 }

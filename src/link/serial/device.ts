@@ -14,7 +14,7 @@ import type {
 } from "../link.js";
 import { State } from "../mailbox.js";
 import { DownReason, Frame, FrameFlag, FrameKind, SessionOp } from "./frame.js";
-import { Area, BodyLimit, Line } from "./state.js";
+import { Area, BodyLimit, Line, Term } from "./state.js";
 
 export interface SerialLinkOptions {
   /** The size of the port's receive buffer in bytes. By default what the port says, else 128. */
@@ -36,20 +36,15 @@ const enum Due {
   Sync = -1,
 }
 
+/** The frames' checks show a loss of bytes anyway. */
+function ignoreLoss(): void {}
+
 /** The device end of the serial link: sessions, the lease and recovery. The pump does the rest. */
 class SerialLink implements Link, SerialControl {
   private readonly state: Int32Array;
   private readonly port: Port;
   private readonly pump: SerialPump;
   private readonly timer: Timer;
-  private readonly window: number;
-  private readonly lease: number;
-  /** The session number or token that the frame which is due repeats. */
-  private echo = 0;
-  /** The last session that ended, and why. */
-  private ended = 0;
-  private reason = DownReason.Started;
-  private mayAnnounce = true;
 
   constructor(
     private readonly host: LinkHost,
@@ -59,17 +54,19 @@ class SerialLink implements Link, SerialControl {
   ) {
     const state = (this.state = host.mailbox.state);
     this.port = openPort({
-      onReadable: (count) => pump.receive(count),
+      onReadable: (count) => this.pump.receive(count),
       onWritable: (count) => {
-        state[Line.Writable] = count;
-        pump.transmit();
+        this.state[Line.Writable] = count;
+        this.pump.transmit();
       },
-      // Bytes were lost, which the frames' checks show anyway.
-      onError() {},
+      onError: ignoreLoss,
     });
-    const pump = (this.pump = host.serialPump(this.port, this));
-    this.window = Math.min(options.window ?? this.port.receiveCapacity ?? Setting.Window, 0xffff);
-    this.lease = options.lease ?? Setting.Lease;
+    this.pump = host.serialPump(this.port, this);
+    state[Term.Window] = Math.min(
+      options.window ?? this.port.receiveCapacity ?? Setting.Window,
+      0xffff,
+    );
+    state[Term.Lease] = options.lease ?? Setting.Lease;
     state[Line.ControlDue] = SessionOp.Down;
     this.timer = clock.timer(() => this.tick());
     this.timer.start(Setting.Tick);
@@ -93,13 +90,13 @@ class SerialLink implements Link, SerialControl {
     const body = start + Frame.BodyOffset;
     const kind = bytes[start + 1] >> Frame.KindShift;
     if (bodyLength < 0) {
-      if (this.mayAnnounce && !state[Line.ControlDue]) this.announce();
+      if (!state[Term.Announced] && !state[Line.ControlDue]) this.announce();
     } else if (kind === FrameKind.Session) {
       this.readSession(bytes[start + 1] & Frame.SeqMask, body, body + bodyLength);
     } else if (kind === FrameKind.Cancel) {
       if (bodyLength >= 2) this.host.cancel(bytes[body] | (bytes[body + 1] << 8));
     } else if (bodyLength >= 1) {
-      this.echo = bytes[body];
+      state[Term.Echo] = bytes[body];
       state[Line.ControlDue] = Due.Sync;
       state[Line.Flags] &= ~FrameFlag.Missed;
       if (state[Line.Oldest] === state[Line.Newest]) return;
@@ -119,24 +116,25 @@ class SerialLink implements Link, SerialControl {
     if (due === Due.Sync) {
       bytes[header] = (FrameKind.Sync << Frame.KindShift) | state[Line.Sending];
       bytes[header + 1] = state[Line.Flags] | state[Line.Expected];
-      bytes[body] = this.echo;
+      bytes[body] = state[Term.Echo];
       state[Line.AckDue] = 0;
       return 1;
     }
     bytes[header] = (FrameKind.Session << Frame.KindShift) | due;
     bytes[header + 1] = Frame.Version;
     if (due === SessionOp.Info) return this.writeInfo(body) - body;
-    for (let index = 0; index < 4; index++) bytes[body + index] = this.echo >> (index * 8);
-    bytes[body + 4] = this.echo === this.ended ? this.reason : DownReason.Incompatible;
+    for (let index = 0; index < 4; index++) bytes[body + index] = state[Term.Echo] >> (index * 8);
+    bytes[body + 4] =
+      state[Term.Echo] === state[Term.Ended] ? state[Term.Reason] : DownReason.Incompatible;
     return due === SessionOp.Down ? 5 : 4;
   }
 
   private writeInfo(body: number): number {
     const writer = new BitWriter();
     writer.open(this.host.mailbox.bytes, body, body + Frame.MaxBody);
-    writer.littleEndian(this.echo, 4);
-    writer.littleEndian(this.window, 2);
-    writer.littleEndian(this.lease, 2);
+    writer.littleEndian(this.state[Term.Echo], 4);
+    writer.littleEndian(this.state[Term.Window], 2);
+    writer.littleEndian(this.state[Term.Lease], 2);
     return writeIdentity(writer, this.host.tables, this.state[State.MaxMessage]);
   }
 
@@ -166,19 +164,19 @@ class SerialLink implements Link, SerialControl {
 
   private answer(op: SessionOp, session: number): void {
     this.state[Line.ControlDue] = op;
-    this.echo = session;
+    this.state[Term.Echo] = session;
   }
 
   private announce(): void {
-    this.mayAnnounce = false;
-    this.answer(SessionOp.Down, this.ended);
+    this.state[Term.Announced] = 1;
+    this.answer(SessionOp.Down, this.state[Term.Ended]);
   }
 
   private end(reason: DownReason): void {
     const { state } = this;
     if (state[Line.Session] === 0) return;
-    this.ended = state[Line.Session];
-    this.reason = reason;
+    state[Term.Ended] = state[Line.Session];
+    state[Term.Reason] = reason;
     state[Line.Session] = 0;
     this.announce();
     this.host.disconnect();
@@ -186,8 +184,9 @@ class SerialLink implements Link, SerialControl {
 
   private tick(): void {
     const { state } = this;
-    this.mayAnnounce = true;
-    if (state[Line.Session] === 0 || state[Line.Silence]++ * Setting.Tick < this.lease) return;
+    state[Term.Announced] = 0;
+    if (state[Line.Session] === 0 || state[Line.Silence]++ * Setting.Tick < state[Term.Lease])
+      return;
     this.end(DownReason.LeaseLapsed);
     this.flush();
   }
@@ -207,7 +206,7 @@ export function serialTransport(
     clock,
     needs: {
       bytes: Area.Read + Math.min(window | 0, Setting.LargestRead),
-      words: Line.End - State.Link,
+      words: Term.End - State.Link,
       inboxSlack: Frame.MaxBody,
     },
     open: (host) => new SerialLink(host, openPort, clock, options),

@@ -33,6 +33,20 @@ export const enum Line {
   End = Lengths + Frame.DeviceOutstanding,
 }
 
+/** The words that only sessions use. A word takes a quarter of the RAM of a property. */
+export const enum Term {
+  Window = Line.End,
+  Lease,
+  /** The session number or token that the frame which is due repeats. */
+  Echo,
+  /** The last session that ended, and the DownReason for it. */
+  Ended,
+  Reason,
+  /** Down has been sent unasked within this tick. */
+  Announced,
+  End,
+}
+
 /** The serial link's bytes in the mailbox. The bytes read from the port take the rest. */
 export const enum Area {
   Gather = 0,

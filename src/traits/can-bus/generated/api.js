@@ -2,6 +2,7 @@
 // Options: {"introspection":false}
 import {
   channels as $channels, properties as $properties, series as $series, unpack as $unpack,
+  views as $views,
 } from "wireweaver-xs/tables/v1";
 
 const $code = /* @__PURE__ */ $unpack(/* @__PURE__ */ new Uint16Array(115), [
@@ -24,6 +25,7 @@ export const CanBus = /* @__PURE__ */ Object.freeze({
   layoutHash: /* @__PURE__ */ $unpack(/* @__PURE__ */ new Uint8Array(8), ["WClSceLRD1A"]),
   code: $code,
   names: $names,
+  views: $views,
   rows: /* @__PURE__ */ $unpack(/* @__PURE__ */ new Uint16Array(48), [
     "AAAAAAAAAQAHAAAAAQAAAAAAMQAfAAAAAwABAAAAAAA3AAAAAgACAAAAQABAAB8AAgADAAAATQBNAB8AAgAEAAAA",
     "AABPAAAAAgAFAAAAAABAAAAAAQAGAAAAWwAAAAAA",
@@ -38,6 +40,7 @@ export const CanBus = /* @__PURE__ */ Object.freeze({
 const $programs = /* @__PURE__ */ Object.freeze({
   code: $code,
   names: $names,
+  views: $views,
 });
 
 export const CanFrame = /* @__PURE__ */ Object.freeze({ programs: $programs, address: 34 });

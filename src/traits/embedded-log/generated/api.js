@@ -2,6 +2,7 @@
 // Options: {"introspection":false}
 import {
   channels as $channels, properties as $properties, series as $series, unpack as $unpack,
+  views as $views,
 } from "wireweaver-xs/tables/v1";
 
 const $code = /* @__PURE__ */ $unpack(/* @__PURE__ */ new Uint16Array(66), [
@@ -21,6 +22,7 @@ export const EmbeddedLog = /* @__PURE__ */ Object.freeze({
   layoutHash: /* @__PURE__ */ $unpack(/* @__PURE__ */ new Uint8Array(8), ["yMsVnWTVEw8"]),
   code: $code,
   names: $names,
+  views: $views,
   rows: /* @__PURE__ */ $unpack(/* @__PURE__ */ new Uint16Array(30), [
     "AAAAAAAAAQAEAAAAAwAAAAAAAAADAAAAAgABAAAAEgASAAAAAgACAAAAAAAtAAAAAQADAAAAOgAuAAAA",
   ]),
@@ -34,6 +36,7 @@ export const EmbeddedLog = /* @__PURE__ */ Object.freeze({
 const $programs = /* @__PURE__ */ Object.freeze({
   code: $code,
   names: $names,
+  views: $views,
 });
 
 export const LogMessage = /* @__PURE__ */ Object.freeze({ programs: $programs, address: 3 });

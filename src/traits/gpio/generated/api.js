@@ -2,7 +2,7 @@
 // Options: {"introspection":false}
 import {
   arrays as $arrays, channels as $channels, properties as $properties, series as $series,
-  unpack as $unpack, wideIntegers as $wideIntegers,
+  unpack as $unpack, views as $views, wideIntegers as $wideIntegers,
 } from "wireweaver-xs/tables/v1";
 
 const $code = /* @__PURE__ */ $unpack(/* @__PURE__ */ new Uint16Array(421), [
@@ -44,6 +44,7 @@ export const Bank = /* @__PURE__ */ Object.freeze({
   code: $code,
   names: $names,
   wide: $wideIntegers,
+  views: $views,
   rows: /* @__PURE__ */ $unpack(/* @__PURE__ */ new Uint16Array(90), [
     "AAAAAAAAAQAEAHkBEAAAAAAABQAKAAAAAQAIAAAAHgADAAAAAgAJAAAAIQAhAFIAAQAKAAAAHgABAAAAAQAAAAEA",
     "YAAAAAAAAQABAAEAHgAAAAAAAQACAAEAHgBVAAAAAQADAAEAHgBVAAAAAwAHAAEAAABmAAAAAQAIAAEAkgBSAAAA",
@@ -62,6 +63,7 @@ const $programs = /* @__PURE__ */ Object.freeze({
   code: $code,
   names: $names,
   wide: $wideIntegers,
+  views: $views,
 });
 
 export const BankCapabilities = /* @__PURE__ */ Object.freeze({ programs: $programs, address: 3 });

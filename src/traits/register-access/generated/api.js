@@ -2,6 +2,7 @@
 // Options: {"introspection":false}
 import {
   channels as $channels, properties as $properties, series as $series, unpack as $unpack,
+  views as $views,
 } from "wireweaver-xs/tables/v1";
 
 const $code = /* @__PURE__ */ $unpack(/* @__PURE__ */ new Uint16Array(132), [
@@ -25,6 +26,7 @@ export const RegisterAccess = /* @__PURE__ */ Object.freeze({
   layoutHash: /* @__PURE__ */ $unpack(/* @__PURE__ */ new Uint8Array(8), ["eUebrQXfhIs"]),
   code: $code,
   names: $names,
+  views: $views,
   rows: /* @__PURE__ */ $unpack(/* @__PURE__ */ new Uint16Array(60), [
     "AAAAAAAAAQAJAAAAAQAAAAAALgArAAAAAQABAAAAOAA1AAAAAQACAAAARwBDAAAAAQADAAAAUAA1AAAAAQAEAAAA",
     "RwA1AAAAAQAFAAAARwA1AAAAAwAGAAAAAABZAAAAIgAHAAAAAAB9AAAAAgAIAAAAAABGAAAA",
@@ -40,6 +42,7 @@ export const RegisterAccess = /* @__PURE__ */ Object.freeze({
 const $programs = /* @__PURE__ */ Object.freeze({
   code: $code,
   names: $names,
+  views: $views,
 });
 
 export const RegisterError = /* @__PURE__ */ Object.freeze({ programs: $programs, address: 4 });
