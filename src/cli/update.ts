@@ -5,16 +5,17 @@ import { toHex } from "../client/json.js";
 import { updateFirmware, type UpdateResult } from "../client/traits/firmware-update.js";
 import { TraitError } from "../client/traits/trait-error.js";
 import { withAnyDevice } from "./any-device.js";
-import { callOptions, type DeviceOptions, deviceOptions } from "./device.js";
+import { callOptions, deviceOptions } from "./device.js";
+import { isPrefix } from "./many-devices.js";
 import { wasInterrupted } from "./interruption.js";
 import { formatBytes, ProgressBar } from "./progress-bar.js";
 import { print, report, warn } from "./terminal.js";
-import { ADDRESS_ARGUMENT, examples } from "./usage.js";
+import { type Firmware, type RolloutOptions, updateMany } from "./update-many.js";
+import { ADDRESS_ARGUMENT, examples, integer, UsageError } from "./usage.js";
 
-interface Options extends DeviceOptions {
+interface Options extends RolloutOptions {
   sha256?: string;
   signature?: string;
-  restart: boolean;
 }
 
 const MAX_FILE_BYTES = 2 ** 30;
@@ -49,11 +50,11 @@ function printResult({ size, sha256, restarted }: UpdateResult, options: Options
   print(restarted ? "The device is restarting." : "It runs when the device next starts.");
 }
 
-async function update(address: string, path: string, options: Options): Promise<void> {
-  // Files come first, since opening a port may reset the board.
-  const image = await readImage(path, options.sha256);
-  const signature =
-    options.signature === undefined ? undefined : await readBytes(options.signature);
+async function updateOne(
+  address: string,
+  { image, signature }: Firmware,
+  options: Options,
+): Promise<void> {
   const bar = new ProgressBar();
   const result = await withAnyDevice(address, { ...options, reconnect: true }, async (device) => {
     device.on("disconnect", (reason) => {
@@ -78,6 +79,20 @@ async function update(address: string, path: string, options: Options): Promise<
   printResult(result, options);
 }
 
+async function update(address: string, path: string, options: Options): Promise<void> {
+  const isMany = isPrefix(address);
+  if (!isMany && (options.concurrency || options.keepGoing)) {
+    throw new UsageError(
+      "--concurrency and --keep-going need a prefix, such as nats://host/line1/",
+    );
+  }
+  // Files come first, since opening a port may reset the board.
+  const image = await readImage(path, options.sha256);
+  const signature =
+    options.signature === undefined ? undefined : await readBytes(options.signature);
+  await (isMany ? updateMany : updateOne)(address, { image, signature }, options);
+}
+
 export function define(command: Command): void {
   deviceOptions(command)
     .argument(...ADDRESS_ARGUMENT)
@@ -85,9 +100,12 @@ export function define(command: Command): void {
     .option("--sha256 <hex>", "refuse the file unless it has this hash", hexHash)
     .option("--signature <file>", "bytes for the firmware to check the image by")
     .option("--no-restart", "leave the old firmware running")
+    .option("--concurrency <n>", "with a prefix: how many at once (default: 1)", integer(1, 10_000))
+    .option("--keep-going", "with a prefix: go on after a device has failed")
     .action(update);
   examples(command, [
     "wwx update /dev/ttyUSB0 firmware.bin",
     "wwx update /dev/ttyUSB0 firmware.bin --signature firmware.sig --no-restart",
+    "wwx update nats://broker:4222/line1/ firmware.bin --concurrency 8",
   ]);
 }

@@ -20,6 +20,11 @@ export const schemes: Scheme[] = [
     },
   },
   {
+    pattern: /^nats:/i,
+    example: "nats://host:port/name",
+    links: async (address) => new (await import("./nats-link.js")).NatsLinks(address),
+  },
+  {
     pattern: /^usb:/i,
     example: "usb:vid:pid",
     links: async (address) => (await import("./node-usb.js")).nodeUsbLinks(address),

@@ -1,0 +1,92 @@
+/** The ways in that `wwx share` offers, from its --listen and the options that go with it. */
+import { messageOf } from "../client/errors.js";
+import { parseNatsAddress } from "../client/links/nats-address.js";
+import type { SharedDevice } from "../fleet/shared-device.js";
+import type { WebSocketSettings } from "../fleet/websocket-server.js";
+import { isLoopback } from "../gateway/listener.js";
+import { readTextFile } from "../schema/text-file.js";
+import { report, warn } from "./terminal.js";
+import { UsageError } from "./usage.js";
+
+const WEBSOCKET = /^(wss?):\/\/(?:\[([^\]]+)\]|([^:/@]*)):(\d{1,5})\/?$/i;
+
+export interface Host {
+  /** Resolves with the address. */
+  listen(): Promise<string>;
+  close(): Promise<void>;
+}
+
+export interface ListenOptions {
+  listen?: string[];
+  tokenFile?: string;
+  allowOrigin?: string[];
+  tlsCert?: string;
+  tlsKey?: string;
+}
+
+function tokenOf({ tokenFile }: ListenOptions): string | undefined {
+  const text = tokenFile === undefined ? process.env.WWX_TOKEN : readTextFile(tokenFile).text;
+  const token = text?.trim();
+  if (token === undefined || /^[!-~]{1,1024}$/.test(token)) return token;
+  const form = "1 to 1024 printable ASCII characters, without spaces";
+  throw new Error(`${tokenFile ?? "WWX_TOKEN"} must hold a token of ${form}`);
+}
+
+function originOf(text: string): string {
+  if (text === "*") return text;
+  if (/^https?:/i.test(text) && URL.canParse(text)) return new URL(text).origin;
+  throw new UsageError("--allow-origin takes an origin such as http://localhost:8080, or *");
+}
+
+function webSocketSettings(address: string, options: ListenOptions): WebSocketSettings {
+  const [, scheme, inBrackets, plain, port] = WEBSOCKET.exec(address) ?? [];
+  if (!scheme || Number(port) > 0xffff) {
+    throw new UsageError("--listen takes ws://host:port, wss://host:port or nats://host:port");
+  }
+  const host = inBrackets ?? (plain || "127.0.0.1");
+  const token = tokenOf(options);
+  if (token === undefined && !isLoopback(host)) {
+    throw new UsageError(`listening on ${host} needs a token: give --token-file, or set WWX_TOKEN`);
+  }
+  const settings = { host, port: Number(port), token, origins: options.allowOrigin?.map(originOf) };
+  if (scheme.toLowerCase() === "ws") {
+    if (!isLoopback(host)) warn("without wss://, the token and all calls travel unencrypted");
+    return settings;
+  }
+  const { tlsCert, tlsKey } = options;
+  if (!tlsCert || !tlsKey) throw new UsageError("wss:// needs --tls-cert and --tls-key");
+  return { ...settings, tls: { cert: readTextFile(tlsCert).text, key: readTextFile(tlsKey).text } };
+}
+
+async function natsHost(devices: SharedDevice[], text: string): Promise<Host> {
+  let address;
+  try {
+    address = parseNatsAddress(text);
+  } catch (error) {
+    throw new UsageError(messageOf(error));
+  }
+  if (address.name) throw new UsageError("--listen takes no name; put it in those of the devices");
+  return new (await import("../fleet/nats-host.js")).NatsHost(devices, address, report);
+}
+
+/** An option that protects nothing is refused, lest the user believe that it does. */
+export async function hostsFor(devices: SharedDevice[], options: ListenOptions): Promise<Host[]> {
+  const { listen = ["ws://127.0.0.1:0"], tlsCert, tlsKey, tokenFile, allowOrigin } = options;
+  const has = (pattern: RegExp): boolean => listen.some((address) => pattern.test(address));
+  if ((tlsCert ?? tlsKey) && !has(/^wss:/i)) {
+    throw new UsageError("--tls-cert and --tls-key need --listen wss://");
+  }
+  if ((tokenFile ?? allowOrigin) && !has(/^wss?:/i)) {
+    throw new UsageError("--token-file and --allow-origin need --listen ws:// or wss://");
+  }
+  const hosts: Host[] = [];
+  for (const address of listen) {
+    if (/^nats:/i.test(address)) hosts.push(await natsHost(devices, address));
+    else {
+      const settings = webSocketSettings(address, options);
+      const { WebSocketHost } = await import("../fleet/websocket-server.js");
+      hosts.push(new WebSocketHost(devices, settings));
+    }
+  }
+  return hosts;
+}

@@ -1,0 +1,109 @@
+/** `wwx update` on all devices under a prefix. */
+import { DeviceError } from "../client/errors.js";
+import { toHex } from "../client/json.js";
+import { onAbort } from "../client/notify.js";
+import { addressOf, type Member, runEach, withFleet } from "../client/traits/each-device.js";
+import { updateFirmware, type UpdateResult } from "../client/traits/firmware-update.js";
+import type { Device } from "../client/types.js";
+import { withAnyDevice } from "./any-device.js";
+import { callOptions, type DeviceOptions } from "./device.js";
+import { interruption } from "./interruption.js";
+import { printOutcome } from "./many-devices.js";
+import { formatBytes } from "./progress-bar.js";
+import { report, warn } from "./terminal.js";
+
+const RETURN_TIMEOUT_MS = 60_000;
+
+export interface Firmware {
+  image: Uint8Array;
+  signature: Uint8Array | undefined;
+}
+
+export interface RolloutOptions extends DeviceOptions {
+  restart: boolean;
+  concurrency?: number;
+  keepGoing?: boolean;
+}
+
+/** An image that does not boot must count as a failure, before it goes to all the others. */
+function cameBack(device: Device, connections: number, timeout = RETURN_TIMEOUT_MS): Promise<void> {
+  if (device.counters.connections > connections && device.connected) return Promise.resolve();
+  return new Promise((resolve, reject) => {
+    const finish = (error?: unknown): void => {
+      clearTimeout(timer);
+      unlisten();
+      if (error) reject(error);
+      else resolve();
+    };
+    const text = `the image is installed, but the device has not come back within ${timeout} ms`;
+    const giveUp = (): void => finish(new DeviceError("no-answer", text));
+    const timer = timeout === Infinity ? undefined : setTimeout(giveUp, timeout);
+    const unlisten = onAbort(interruption(), () => finish(interruption().reason));
+    device.on("reconnect", finish);
+    device.on("close", finish);
+  });
+}
+
+function updateMember(
+  member: Member,
+  { image, signature }: Firmware,
+  options: RolloutOptions,
+): Promise<UpdateResult> {
+  return withAnyDevice(addressOf(member), { ...options, reconnect: true }, async (device) => {
+    let connections = 0;
+    let isStored = false;
+    device.on("disconnect", ({ message }) => {
+      if (!isStored) warn(`${member.name}: ${message}; connecting again`);
+    });
+    const result = await updateFirmware(device, image, {
+      ...callOptions(options),
+      signature,
+      restart: options.restart,
+      onProgress({ received, size }) {
+        connections = device.counters.connections;
+        isStored = received === size;
+      },
+    });
+    const hasLeft = device.counters.connections > connections || !device.connected;
+    if (options.restart && (result.restarted || hasLeft)) {
+      await cameBack(device, connections, options.timeout);
+    }
+    return result;
+  });
+}
+
+export async function updateMany(
+  prefix: string,
+  firmware: Firmware,
+  options: RolloutOptions,
+): Promise<void> {
+  const { concurrency = 1, keepGoing } = options;
+  const signal = interruption();
+  const started = new Set<Member>();
+
+  async function run(member: Member): Promise<void> {
+    started.add(member);
+    try {
+      const { size, sha256, restarted } = await updateMember(member, firmware, options);
+      const text = restarted ? "installed and restarted" : "installed; it runs at the next start";
+      const value = { size, sha256: toHex(sha256), restarted };
+      printOutcome(member.name, { value, text }, options);
+    } catch (error) {
+      printOutcome(member.name, { error }, options);
+      throw error;
+    }
+  }
+
+  const outcomes = await withFleet(prefix, { signal }, (members) => {
+    const size = formatBytes(firmware.image.length);
+    report(`Sending ${size} to ${members.length} devices, ${concurrency} at a time`);
+    return runEach(members, run, { concurrency, stopOnFailure: !keepGoing, signal });
+  });
+  for (const { device } of outcomes.filter(({ device }) => !started.has(device))) {
+    printOutcome(device.name, { error: new DeviceError("aborted", "not started") }, options);
+  }
+  const updated = outcomes.filter(({ ok }) => ok).length;
+  if (updated === outcomes.length) return;
+  const rest = `${started.size - updated} failed, ${outcomes.length - started.size} not started`;
+  throw new Error(`${updated} of ${outcomes.length} devices updated, ${rest}`);
+}

@@ -1,0 +1,172 @@
+/** A device under a name, kept connected for whoever may come to use it. */
+import { setTimeout as sleep } from "node:timers/promises";
+import { DeviceError, messageOf } from "../client/errors.js";
+import type { ApiName, Link, LinkContext, LinkFactory } from "../client/link.js";
+import type { ConnectOptions } from "../client/types.js";
+import { Relay } from "./relay.js";
+import { type Client, Switchboard } from "./switchboard.js";
+
+const CONNECT_TIMEOUT_MS = 5000;
+const FIRST_RETRY_MS = 50;
+const MAX_RETRY_MS = 1000;
+
+export interface SharingOptions extends Pick<
+  ConnectOptions,
+  "baud" | "dtr" | "rts" | "onLog" | "connectTimeout"
+> {
+  /** Told when the device comes or goes. */
+  onNews?(news: string): void;
+}
+
+export class SharedDevice {
+  /** Why it cannot be used, if it cannot. */
+  absence: string | undefined = "not connected yet";
+  #switchboard: Switchboard | undefined;
+  #endConnection: ((reason: DeviceError) => void) | undefined;
+  #running: Promise<void> | undefined;
+  readonly #stop = new AbortController();
+  readonly #counters: LinkContext["counters"] = {
+    connections: 0,
+    bytesSent: 0,
+    bytesReceived: 0,
+    framesSent: 0,
+    framesReceived: 0,
+    framesResent: 0,
+    framesDamaged: 0,
+    messagesDropped: 0,
+  };
+
+  constructor(
+    readonly name: string,
+    private readonly links: LinkFactory,
+    private readonly options: SharingOptions = {},
+  ) {}
+
+  get api(): ApiName | undefined {
+    return this.#switchboard?.relay.peer.identity;
+  }
+
+  /** Resolves when the first attempt to connect has ended. Rejects only for a faulty address. */
+  start(): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.#running = this.#keepConnected((failure) => {
+        if (failure?.code === "bad-address") reject(failure);
+        else resolve();
+      });
+    });
+  }
+
+  /** Throws a DeviceError if the device is absent or full. */
+  admit(client: Client): Switchboard {
+    if (!this.#switchboard) {
+      throw new DeviceError("port-missing", `${this.name} is absent: ${this.absence}`);
+    }
+    this.#switchboard.join(client);
+    return this.#switchboard;
+  }
+
+  async close(): Promise<void> {
+    this.#stop.abort();
+    this.#endConnection?.(new DeviceError("disconnected", "the sharing host has stopped"));
+    await this.#running;
+    await this.links.close?.();
+  }
+
+  async #keepConnected(onAttempt: (failure?: DeviceError) => void): Promise<void> {
+    const { signal } = this.#stop;
+    for (let delay = FIRST_RETRY_MS; !signal.aborted; delay = Math.min(2 * delay, MAX_RETRY_MS)) {
+      let connectedAt = Infinity;
+      const reason = await this.#serveOneConnection(() => {
+        connectedAt = performance.now();
+        onAttempt();
+      });
+      onAttempt(reason);
+      if (performance.now() - connectedAt > MAX_RETRY_MS) delay = FIRST_RETRY_MS;
+      await sleep(delay, undefined, { signal }).catch(() => {});
+    }
+    onAttempt();
+  }
+
+  /** Resolves with the reason why the connection has ended, or was not made. */
+  async #serveOneConnection(onConnected: () => void): Promise<DeviceError> {
+    const attempt = new AbortController();
+    const ended = new Promise((resolve) => attempt.signal.addEventListener("abort", resolve));
+    const end = (this.#endConnection = (reason): void => {
+      if (attempt.signal.aborted) return;
+      attempt.abort(reason);
+      if (this.#switchboard) this.#leave(reason);
+    });
+    const limit = this.options.connectTimeout ?? CONNECT_TIMEOUT_MS;
+    const silence = `No answer from ${this.links.address} within ${limit} ms`;
+    const timer = setTimeout(() => end(new DeviceError("no-answer", silence)), limit);
+    let link: Link | undefined;
+    let relay: Relay | undefined;
+    try {
+      link = await this.links.open(this.#contextFor(attempt.signal, () => relay, end));
+      relay = new Relay(link, end);
+      await Promise.race([relay.peer.identify({}), ended]);
+      clearTimeout(timer);
+      attempt.signal.throwIfAborted();
+      this.#arrive(relay);
+      onConnected();
+      await ended;
+      return attempt.signal.reason as DeviceError;
+    } catch (error) {
+      const reason =
+        error instanceof DeviceError ? error : new DeviceError("port-failed", messageOf(error));
+      this.#leave(reason);
+      return reason;
+    } finally {
+      clearTimeout(timer);
+      relay = undefined;
+      await link?.close();
+    }
+  }
+
+  #contextFor(
+    signal: AbortSignal,
+    currentRelay: () => Relay | undefined,
+    onClose: (reason: DeviceError) => void,
+  ): LinkContext {
+    const { baud, dtr, rts } = this.options;
+    return {
+      api: undefined,
+      options: { baud, dtr, rts },
+      signal,
+      counters: this.#counters,
+      onClose,
+      onMessage: (message) => {
+        currentRelay()?.receive(message);
+        this.#switchboard?.pump();
+      },
+      onDrain: () => {
+        const relay = currentRelay();
+        if (relay) relay.isCongested = false;
+        this.#switchboard?.pump();
+      },
+      onLog: (line) => {
+        this.options.onLog?.(line);
+        for (const client of this.#switchboard?.clients ?? []) client.log(line);
+      },
+    };
+  }
+
+  #arrive(relay: Relay): void {
+    this.#switchboard = new Switchboard(relay);
+    this.absence = undefined;
+    const { api } = this;
+    this.options.onNews?.(api ? `connected, ${api.name} ${api.version.join(".")}` : "connected");
+  }
+
+  #leave(reason: DeviceError): void {
+    const switchboard = this.#switchboard;
+    const isNews = this.absence !== reason.message && !this.#stop.signal.aborted;
+    this.#switchboard = undefined;
+    this.absence = reason.message;
+    // Whatever became of the port, a client's cure is to connect again.
+    switchboard?.end(
+      new DeviceError(reason.code === "reset" ? "reset" : "disconnected", reason.message),
+    );
+    if (isNews) this.options.onNews?.(`absent: ${reason.message}`);
+  }
+}
