@@ -5,7 +5,7 @@ import { type CommandEntry, runProgram } from "./program.js";
 const COMMANDS: CommandEntry[] = [
   ["init", "write a project that runs as it is", () => import("./init.js")],
   ["gen", "generate tables and typings from a schema", () => import("./gen.js")],
-  ["ports", "list the serial ports", () => import("./ports.js")],
+  ["ports", "list the serial ports, or a fleet", () => import("./ports.js")],
   ["tree", "show a device's resources", () => import("./tree.js")],
   ["call", "call a method", () => import("./call.js")],
   ["get", "read a property", () => import("./get.js")],
@@ -18,6 +18,7 @@ const COMMANDS: CommandEntry[] = [
   ["check", "say whether two versions of an API understand each other", () => import("./check.js")],
   ["export", "write an API in WireWeaver's Rust syntax", () => import("./export.js")],
   ["sim", "run a device on this computer", () => import("./sim.js")],
+  ["share", "let many programs and computers use devices", () => import("./share.js")],
   ["gateway", "serve devices over gRPC", () => import("./gateway.js")],
   ["build", "prepare a project for the Moddable SDK", () => import("./build.js")],
   [
