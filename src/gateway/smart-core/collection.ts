@@ -97,6 +97,8 @@ export class Collection<Value extends object> {
     const opening = updatesOnly ? [] : [...this.#entries].sort(byKey);
     for (const [key, { value, time }] of opening) add({ key, after: value, time });
     this.#followers.add(follower);
+    // A client that waits for the headers then knows that it will miss nothing.
+    call.sendHeaders();
     call.signal.addEventListener("abort", () => wake(), { once: true });
     try {
       while (!call.ended) {

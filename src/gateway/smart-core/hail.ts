@@ -1,5 +1,5 @@
 import { Hail, type HailClient, type HailError } from "#traits/smart-core/hail";
-import { printable } from "../../client/errors.js";
+import { DeviceError, printable } from "../../client/errors.js";
 import type { Call } from "../call.js";
 import { Code, StatusError } from "../status.js";
 import { type Entry, HailMirror, type Message } from "./hail-mirror.js";
@@ -29,6 +29,11 @@ const REFUSALS: Record<HailError, [Code, string]> = {
 
 function refusal(error: HailError): StatusError {
   return new StatusError(...REFUSALS[error]);
+}
+
+/** The device has made sure that a message holds any hail that it can store. */
+function explainSize(error: unknown): never {
+  throw error instanceof DeviceError && error.code === "too-large" ? refusal("NameTooLong") : error;
 }
 
 function idIn(call: Call): string {
@@ -66,7 +71,7 @@ export const hail: TraitKind<HailClient> = {
         throw new StatusError(Code.ALREADY_EXISTS, `there is a hail ${given.id} already`);
       }
       const written = mirror.pairFrom(given);
-      const result = await api.create(written.journey, options);
+      const result = await api.create(written.journey, options).catch(explainSize);
       if (!result.ok) throw refusal(result.error);
       return mirror.accept(result.value, written);
     }
@@ -75,7 +80,9 @@ export const hail: TraitKind<HailClient> = {
       for (let attempt = 1; ; attempt++) {
         const stored = required(id);
         const written = mirror.pairFrom(change(stored.message), stored);
-        const result = await api.update(stored.id, stored.revision, written.journey, options);
+        const result = await api
+          .update(stored.id, stored.revision, written.journey, options)
+          .catch(explainSize);
         if (result.ok) return mirror.accept(result.value, written);
         if (result.error !== "Stale" || attempt === UPDATE_ATTEMPTS) throw refusal(result.error);
         await mirror.catchUp();

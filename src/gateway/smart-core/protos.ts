@@ -27,7 +27,7 @@ let services: DescService[] | undefined;
 
 export function smartCoreServices(): DescService[] {
   if (services) return services;
-  const folder = ownPath("src", "gateway", "smart-core", "proto");
+  const folder = ownPath("src", "gateway", "smart-core", "proto", "smartcore");
   const texts: Record<string, string> = {};
   for (const file of readdirSync(folder).filter((name) => name.endsWith(".proto"))) {
     const classic = readFileSync(join(folder, file), "utf8");
