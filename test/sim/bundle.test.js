@@ -62,7 +62,7 @@ test("retired objects refuse every use, and say what to do", async () => {
   const folder = project(`${REPORT}
     class View { length = 1; at() { return 7; } }
     const [view, struct, tuple] = [new View(), { x: 1 }, [1, 2]];
-    wwxRetire([view, struct, tuple, view]);
+    [view, struct, tuple].forEach((object) => wwxRetire(object));
     const uses = [() => view.at(0), () => view.length, () => \`\${view}\`, () => struct.x,
       () => (struct.y = 1), () => ({ ...struct }), () => tuple[1], () => [...tuple],
       () => JSON.stringify(struct)];

@@ -21,13 +21,12 @@ function answer(line) {
 }
 
 function onReadable() {
-  const chunk = String.fromArrayBuffer(port.read());
-  const text = pending ? pending + chunk : chunk;
-  let start = 0;
-  for (let end; (end = text.indexOf("\n", start)) >= 0; start = end + 1) {
-    port.write(ArrayBuffer.fromString(answer(text.slice(start, end)) + "\n"));
+  const lines = (pending + String.fromArrayBuffer(port.read())).split("\n");
+  const last = lines.length - 1;
+  pending = lines[last];
+  for (let index = 0; index < last; index++) {
+    port.write(ArrayBuffer.fromString(answer(lines[index]) + "\n"));
   }
-  pending = text.slice(start);
 }
 
 play({ onReadable });

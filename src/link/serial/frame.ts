@@ -45,19 +45,14 @@ export const enum DownReason {
   Closed,
 }
 
-/** Half a byte at a time: 64 bytes of table rather than 1 KB. */
-const CRC_OF_NIBBLE = Int32Array.from({ length: 16 }, (_, crc) => {
-  for (let bit = 0; bit < 4; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+const CRC_OF_BYTE = /*#__PURE__*/ Int32Array.from({ length: 256 }, (_, crc) => {
+  for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
   return crc;
 });
 
 function crc32(bytes: Uint8Array, at: number, end: number): number {
   let crc = -1;
-  for (; at < end; at++) {
-    crc ^= bytes[at];
-    crc = (crc >>> 4) ^ CRC_OF_NIBBLE[crc & 15];
-    crc = (crc >>> 4) ^ CRC_OF_NIBBLE[crc & 15];
-  }
+  for (; at < end; at++) crc = (crc >>> 8) ^ CRC_OF_BYTE[(crc ^ bytes[at]) & 0xff];
   return ~crc;
 }
 
@@ -68,7 +63,8 @@ function checkOf(
   session: number,
   fromDevice: boolean,
 ): number {
-  const key = bytes[start + 1] >> Frame.KindShift === FrameKind.Session ? Frame.SessionKey : session;
+  const key =
+    bytes[start + 1] >> Frame.KindShift === FrameKind.Session ? Frame.SessionKey : session;
   return crc32(bytes, start + 1, end) ^ (fromDevice ? ~key : key);
 }
 
@@ -87,11 +83,10 @@ export function sealFrame(
   const check = checkOf(bytes, start, end, session, fromDevice);
   for (let shift = 0; shift < 32; shift += 8) bytes[end++] = check >> shift;
   bytes[end] = 0;
-  let link = start;
-  for (let at = start + 1; at <= end; at++) {
-    if (bytes[at] !== 0) continue;
-    bytes[link] = at - link;
-    link = at;
+  for (let link = start; link < end;) {
+    const zero = bytes.indexOf(0, link + 1);
+    bytes[link] = zero - link;
+    link = zero;
   }
   return end + 1;
 }

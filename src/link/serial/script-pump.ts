@@ -25,23 +25,13 @@ export class ScriptPump implements SerialPump {
   }
 
   receive(count: number): void {
-    const { bytes, state } = this;
+    const state = this.state;
     while (count > 0) {
       const length = this.port.read(this.readArea);
       if (!length) return;
       count -= length;
       state[State.Busy] = 1;
-      let gathered = state[Line.Gathered];
-      for (let at = Area.Read; at < Area.Read + length; at++) {
-        const byte = bytes[at];
-        if (byte !== 0) {
-          if (gathered <= Frame.MaxEncoded) bytes[Area.Gather + gathered++] = byte;
-        } else if (gathered > 0) {
-          this.accept(gathered);
-          gathered = 0;
-        }
-      }
-      state[Line.Gathered] = gathered;
+      this.split(length);
       state[State.Busy] = 0;
       this.transmit();
     }
@@ -61,6 +51,27 @@ export class ScriptPump implements SerialPump {
       state[Line.Writable] -= count;
       this.writer.write(start, count);
     }
+  }
+
+  /** Gathers the bytes just read. On XS, `indexOf` and `copyWithin` are far faster than a loop. */
+  private split(length: number): void {
+    const { bytes, state, readArea } = this;
+    // A zero after the bytes keeps the search short, unless they fill the area.
+    readArea[length] = 0;
+    let gathered = state[Line.Gathered];
+    for (let at = 0; at < length;) {
+      const zero = readArea.indexOf(0, at);
+      const end = zero < 0 ? length : zero;
+      const kept = Math.min(end - at, Frame.MaxEncoded + 1 - gathered);
+      if (kept > 0) bytes.copyWithin(Area.Gather + gathered, Area.Read + at, Area.Read + at + kept);
+      gathered += kept;
+      if (end < length && gathered > 0) {
+        this.accept(gathered);
+        gathered = 0;
+      }
+      at = end + 1;
+    }
+    state[Line.Gathered] = gathered;
   }
 
   private accept(end: number): void {
