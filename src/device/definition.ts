@@ -17,6 +17,7 @@ export interface ApiTypes {
 
 /** An API as `wwx gen` writes it. Its members are not for programs to use. */
 export interface ApiDefinition<Types extends ApiTypes = ApiTypes> extends Tables {
+  /** @internal */
   readonly features: readonly Feature[];
   readonly types?: Types;
 }

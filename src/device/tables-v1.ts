@@ -1,8 +1,15 @@
-/** What files from `wwx gen` import. Such files are stored, so nothing here may change or go. */
+// What files from `wwx gen` import. Such files are stored, so nothing here may change or go. Only
+// their JavaScript uses the values, which therefore have no typings.
+
+/** @internal */
 export { wideIntegers } from "../codec/wide-integers.js";
-export { type Borrowed, type Sendable, views } from "../codec/views.js";
+export type { Borrowed, Sendable } from "../codec/views.js";
+/** @internal */
+export { views } from "../codec/views.js";
 export type { ApiDefinition, TypeDefinition } from "./definition.js";
+/** @internal */
 export * from "./features/index.js";
+/** @internal */
 export { unpack } from "./unpack.js";
 export type {
   ArrayOf,

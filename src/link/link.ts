@@ -70,6 +70,8 @@ export interface Link {
 /** A link that is not open yet: what `serve` takes. Its members are not for programs to use. */
 export interface Transport {
   readonly clock: Clock;
+  /** @internal */
   readonly needs: LinkNeeds;
+  /** @internal */
   open(host: LinkHost): Link;
 }

@@ -1,0 +1,15 @@
+import { fileURLToPath } from "node:url";
+import { commands } from "./take/commands.js";
+import { serialLink } from "./take/serial-link.js";
+import { tables } from "./take/tables.js";
+import { typings } from "./take/typings.js";
+
+/** Each file, and the function that gives what it should hold today. */
+export const SNAPSHOTS = Object.entries({
+  "typings.txt": typings,
+  "commands.txt": commands,
+  "tables-v1.js": tables,
+  "serial-link-v1.txt": serialLink,
+}).map(([name, take]) => {
+  return { name, path: fileURLToPath(new URL(`fixtures/${name}`, import.meta.url)), take };
+});

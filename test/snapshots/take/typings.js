@@ -1,0 +1,67 @@
+// Every name that the package exports, and every declaration that those reach, without comments.
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join, relative } from "node:path";
+import ts from "typescript";
+import { checkout } from "../../support/projects.js";
+
+/** As [subpath, file of typings], with each pattern spelled out. */
+function entryPoints() {
+  const { exports } = JSON.parse(readFileSync(join(checkout, "package.json")));
+  return Object.entries(exports).flatMap(([subpath, target]) => {
+    if (!target.endsWith(".js")) return [];
+    const typings = join(checkout, target.replace(/\.js$/, ".d.ts"));
+    if (!subpath.includes("*")) return [[subpath, typings]];
+    return readdirSync(typings.split("*")[0], { recursive: true })
+      .sort()
+      .map((name) => [subpath.replace("*", name), typings.replace("*", name)])
+      .filter(([, file]) => existsSync(file));
+  });
+}
+
+function statementOf(node) {
+  return ts.isSourceFile(node.parent) ? node : statementOf(node.parent);
+}
+
+export function typings() {
+  const entries = [...new Map(entryPoints())];
+  const options = { module: ts.ModuleKind.NodeNext, types: [], noLib: true };
+  const program = ts.createProgram(
+    entries.map(([, file]) => file),
+    options,
+  );
+  const checker = program.getTypeChecker();
+  const printer = ts.createPrinter({ removeComments: true });
+  const reached = new Map();
+
+  function reach(symbol) {
+    if (symbol.flags & ts.SymbolFlags.Alias) symbol = checker.getAliasedSymbol(symbol);
+    for (const declaration of symbol.declarations ?? []) {
+      const file = declaration.getSourceFile();
+      if (declaration === file || relative(checkout, file.fileName).includes("node_modules"))
+        continue;
+      const statement = statementOf(declaration);
+      if (reached.has(statement)) continue;
+      const text = printer.printNode(ts.EmitHint.Unspecified, statement, file);
+      reached.set(
+        statement,
+        text.replace(/^(export )?(declare )?|^ +(private .*|#private;)\n/gm, ""),
+      );
+      visit(statement);
+    }
+  }
+
+  function visit(node) {
+    const symbol = ts.isIdentifier(node) && checker.getSymbolAtLocation(node);
+    if (symbol) reach(symbol);
+    ts.forEachChild(node, visit);
+  }
+
+  const lists = entries.map(([subpath, file]) => {
+    const symbols = checker.getExportsOfModule(
+      checker.getSymbolAtLocation(program.getSourceFile(file)),
+    );
+    symbols.forEach(reach);
+    return [subpath, ...symbols.map(({ name }) => `  ${name}`).sort()].join("\n");
+  });
+  return `${[...lists, ...[...reached.values()].sort()].join("\n\n")}\n`;
+}
