@@ -51,6 +51,8 @@ export default typescript.config(
     languageOptions: { globals: { ...globals.node, ...globals.browser, trace: "readonly" } },
     rules: {
       eqeqeq: "error",
+      // Device code keeps its constants in const enums, which cost neither RAM nor a look-up.
+      "@typescript-eslint/no-duplicate-enum-values": "off",
       "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }],
     },
   },
