@@ -12,9 +12,10 @@ import { exportProto } from "../schema/proto/export.js";
 import type { Rpc } from "../schema/proto/services.js";
 import type { Presence } from "./devices.js";
 import { resourceHandler, resourcesOf } from "./resource-calls.js";
-import { rpcHandler, Translator } from "./rpc-calls.js";
+import { rpcHandler } from "./rpc-calls.js";
 import type { Handler } from "./server.js";
 import { Code, StatusError } from "./status.js";
+import { Translator } from "./translator.js";
 
 export interface Route {
   method: DescMethod;

@@ -1,97 +1,20 @@
 /** Carries the calls of a .proto service to one connection of a device. */
-import { messageOf } from "../client/errors.js";
 import { sessionOf } from "../client/inspect.js";
 import type { RequestOptions } from "../client/session/exchange.js";
 import { payloadOf, refusal } from "../client/session/refusal.js";
 import type { Observer, Watch } from "../client/session/watches.js";
-import type { Result } from "../client/types.js";
-import { decodePlain, encodePlain } from "../codec/plain.js";
-import type { Programs } from "../codec/program.js";
-import { compileTypes } from "../compiler/type-programs.js";
 import { readValidIndices } from "../protocol/plain-event.js";
 import type { Request } from "../protocol/plain-request.js";
-import type { StructType } from "../schema/model.js";
-import { CallId, type ProtoApi, type Rpc } from "../schema/proto/services.js";
-import { Values } from "../schema/proto/values.js";
-import { readMessage, writeMessage } from "../schema/proto/wire.js";
+import { CallId, type Rpc } from "../schema/proto/services.js";
 import type { Call } from "./call.js";
 import type { Presence } from "./devices.js";
 import { Code, StatusError } from "./status.js";
+import type { Translator } from "./translator.js";
 
 /** How many responses a device may send ahead of what the client has taken. */
 const RESPONSE_WINDOW = 32;
 const MOST_SLOTS = 1024;
 const NO_BYTES = new Uint8Array(0);
-
-/** Turns one RPC's messages into payloads and back. */
-export class Translator {
-  #compiled: { programs: Programs; addresses: number[] } | undefined;
-
-  constructor(
-    readonly rpc: Rpc,
-    private readonly values: Values,
-  ) {}
-
-  static allOf({ rpcs, layout }: ProtoApi): Translator[] {
-    const values = new Values(layout);
-    return rpcs.map((rpc) => new Translator(rpc, values));
-  }
-
-  get #types(): { programs: Programs; addresses: number[] } {
-    const { input, output, run } = this.rpc;
-    const parameters = (): StructType => ({ ...input, fields: run.parameters });
-    return (this.#compiled ??= compileTypes([parameters(), run.returns!, input, output]));
-  }
-
-  /** The arguments of the method, or an item of the sink. */
-  payloadOf(request: Uint8Array): Uint8Array {
-    const { input, proto } = this.rpc.method;
-    const { programs, addresses } = this.#types;
-    let plain;
-    try {
-      plain = this.values.toPlain(input.typeName, readMessage(input, request));
-    } catch (error) {
-      const text = `the request is not a ${input.typeName}: ${messageOf(error)}`;
-      throw new StatusError(Code.INVALID_ARGUMENT, text);
-    }
-    // The size is checked against the device's own limit, which is lower, when it is sent.
-    const [type, value] = proto.clientStreaming ? [2, plain] : [0, { request: plain }];
-    try {
-      return encodePlain(programs, addresses[type], value, Infinity);
-    } catch (error) {
-      throw new StatusError(Code.RESOURCE_EXHAUSTED, messageOf(error));
-    }
-  }
-
-  /** The response in the method's result, if it has one. Throws the status in it. */
-  resultOf(payload: Uint8Array): Uint8Array | undefined {
-    const result = this.#decode(1, payload) as Result<unknown, { code: number; message: string }>;
-    if (result.ok)
-      return this.rpc.method.proto.serverStreaming ? undefined : this.#response(result.value);
-    const { code, message } = result.error;
-    throw new StatusError(code > Code.OK && code in Code ? code : Code.UNKNOWN, message);
-  }
-
-  itemOf(payload: Uint8Array): Uint8Array {
-    return this.#response(this.#decode(3, payload));
-  }
-
-  #response(plain: unknown): Uint8Array {
-    const { output } = this.rpc.method;
-    return writeMessage(output, this.values.toFields(output.typeName, plain));
-  }
-
-  #decode(type: number, payload: Uint8Array): unknown {
-    try {
-      return decodePlain(this.#types.programs, this.#types.addresses[type], payload);
-    } catch (error) {
-      throw new StatusError(
-        Code.INTERNAL,
-        `cannot decode the device's answer: ${messageOf(error)}`,
-      );
-    }
-  }
-}
 
 /** The deadline is the client's, and reaches the device as a cancellation. */
 function optionsFor({ signal, method }: Call): RequestOptions {

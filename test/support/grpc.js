@@ -1,8 +1,10 @@
 // A gateway in this process, and a gRPC client for any service of which there is a descriptor.
+import { join } from "node:path";
 import { create, fromBinary, toBinary } from "@bufbuild/protobuf";
 import { Client, credentials, Metadata, status } from "@grpc/grpc-js";
 import * as assert from "uvu/assert";
 import { startGateway } from "../../dist/gateway/start.js";
+import { checkout, start } from "./projects.js";
 
 export { status as Code };
 
@@ -30,8 +32,8 @@ export async function openGateway(devices, config = {}) {
     address,
     log,
     /** Takes a descriptor, or the full name of a service that the gateway has. */
-    client(service) {
-      clients.push(clientOf(gateway.services.get(service) ?? service, address));
+    client(service, options) {
+      clients.push(clientOf(gateway.services.get(service) ?? service, address, undefined, options));
       return clients.at(-1);
     },
     async close() {
@@ -44,21 +46,27 @@ export async function openGateway(devices, config = {}) {
 /**
  * Has a function for each RPC, named as in the .proto file, which takes the request unless that is
  * a stream, and then `{ metadata, deadline }`. It returns grpc-js's call, with a promise `response`
- * if there is one response. A unary RPC returns that promise, with `cancel`. Bytes go as they are.
+ * if there is one response. A unary RPC returns that promise, with `cancel`. Bytes go as they are,
+ * and with `raw` responses are bytes too.
  */
-export function clientOf(service, address, channelCredentials = credentials.createInsecure()) {
+export function clientOf(
+  service,
+  address,
+  channelCredentials = credentials.createInsecure(),
+  { raw } = {},
+) {
   const options = { "grpc.use_local_subchannel_pool": 1, "grpc.enable_http_proxy": 0 };
   const client = new Client(address, channelCredentials, options);
-  const entries = service.methods.map((method) => [method.name, callerOf(client, method)]);
+  const entries = service.methods.map((method) => [method.name, callerOf(client, method, raw)]);
   return { ...Object.fromEntries(entries), close: () => client.close() };
 }
 
-function callerOf(client, { parent, name, input, output, methodKind }) {
+function callerOf(client, { parent, name, input, output, methodKind }, raw) {
   const route = [
     `/${parent.typeName}/${name}`,
     (value) =>
       Buffer.from(value instanceof Uint8Array ? value : toBinary(input, create(input, value))),
-    (bytes) => fromBinary(output, bytes),
+    (bytes) => (raw ? bytes : fromBinary(output, bytes)),
   ];
   function settings({ metadata = {}, ...options } = {}) {
     const headers = new Metadata();
@@ -106,4 +114,10 @@ export async function failsWith(call, code, pattern = "") {
   assert.is(status[error.code], status[code], error.message);
   assert.match(error.details, pattern, error.details);
   return error;
+}
+
+/** Runs buf. Resolves to `{ status, stdout, stderr }`. */
+export function buf(args, cwd) {
+  const command = join(checkout, "node_modules/@bufbuild/buf/bin/buf");
+  return start(command, args, { cwd }).done;
 }

@@ -89,6 +89,7 @@ class Compilation {
       const found = builtIn ? undefined : this.find(path);
       if (!builtIn && !found) fail(`cannot find ${path}`, this.advice, at);
       const name = found ? this.add(path, found, at) : path;
+      if (proto.dependency.includes(name)) fail(`${path} is imported twice`, "Remove one.", at);
       if (kind === "public") proto.publicDependency.push(proto.dependency.length);
       if (kind === "weak") proto.weakDependency.push(proto.dependency.length);
       proto.dependency.push(name);

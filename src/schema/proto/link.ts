@@ -1,4 +1,5 @@
 /** Resolves the names in a lowered file by protobuf's rules of scope, and checks its numbers. */
+import { isFieldSet } from "@bufbuild/protobuf";
 import * as wkt from "@bufbuild/protobuf/wkt";
 import { fail, type Place } from "../diagnostics.js";
 import { nearest } from "../nearest.js";
@@ -8,7 +9,7 @@ import { within } from "./outline.js";
 const FieldType = wkt.FieldDescriptorProto_Type;
 const MAX_FIELD_NUMBER = 2 ** 29 - 1;
 
-type Kind = "package" | "message" | "enum" | "extension" | "service";
+type Kind = "package" | "message" | "enum" | "enum value" | "extension" | "service";
 
 interface Definition {
   kind: Kind;
@@ -54,7 +55,14 @@ export class Symbols {
     const messages = [...messagesOf(file.messageType, file.package)];
     for (const [, name] of messages) this.#define(name, "message");
     for (const [owner, scope] of [[file, file.package] as const, ...messages]) {
-      for (const { name } of owner.enumType) this.#define(within(scope, name), "enum");
+      for (const { name, value } of owner.enumType) {
+        this.#define(within(scope, name), "enum");
+        // An enum's values are named beside it, not within it.
+        for (const one of value) {
+          const at = this.placeOf(within(within(scope, name), one.name));
+          this.#define(within(scope, one.name), "enum value", at);
+        }
+      }
       for (const { name } of owner.extension) this.#define(within(scope, name), "extension");
     }
   }
@@ -106,11 +114,11 @@ export class Symbols {
     return this.#definitions.has(written) ? written : hidden;
   }
 
-  #define(name: string, kind: Kind): void {
+  #define(name: string, kind: Kind, at = this.placeOf(name)): void {
     const earlier = this.#definitions.get(name);
     if (earlier && (kind !== "package" || earlier.kind !== "package")) {
       const fix = "Rename one of them, or give each file a package of its own.";
-      fail(`${name} is already defined in ${earlier.file}`, fix, this.placeOf(name));
+      fail(`${name} is already defined in ${earlier.file}`, fix, at);
     }
     this.#definitions.set(name, { kind, file: this.#file });
   }
@@ -144,6 +152,15 @@ function checkReserved(message: wkt.DescriptorProto, scope: string, symbols: Sym
   }
 }
 
+function checkOneofs(message: wkt.DescriptorProto, scope: string, symbols: Symbols): void {
+  const { oneofIndex } = wkt.FieldDescriptorProtoSchema.field;
+  const used = message.field.filter((field) => isFieldSet(field, oneofIndex));
+  const empty = message.oneofDecl.find((_, at) => !used.some((one) => one.oneofIndex === at));
+  if (!empty) return;
+  const at = symbols.placeOf(within(scope, empty.name));
+  fail(`the oneof ${empty.name} has no fields`, "Give it one, or remove it.", at);
+}
+
 function checkEnum(type: wkt.EnumDescriptorProto, syntax: string, at: Place | string): void {
   if (type.value.length === 0) fail(`${type.name} has no values`, "Give it at least one.", at);
   if (syntax === "proto3" && type.value[0].number !== 0) {
@@ -157,6 +174,7 @@ export function linkFile(file: wkt.FileDescriptorProto, symbols: Symbols): void 
   const messages = [...messagesOf(file.messageType, file.package)];
   for (const [message, scope] of messages) {
     checkReserved(message, scope, symbols);
+    checkOneofs(message, scope, symbols);
     for (const field of message.field) linkField(field, scope, symbols);
   }
   for (const [owner, scope] of [[file, file.package] as const, ...messages]) {

@@ -48,8 +48,13 @@ function scalarFrom(wrapper: DescMessage, tokens: Token[]): unknown {
 }
 
 /** A default as descriptors spell it. */
-function defaultText(field: wkt.FieldDescriptorProto, tokens: Token[]): string {
-  if (field.type === FieldType.ENUM) return joined(tokens, "");
+function defaultText(field: wkt.FieldDescriptorProto, tokens: Token[], symbols: Symbols): string {
+  if (field.type === FieldType.ENUM) {
+    const name = joined(tokens, "");
+    const sibling = field.typeName.replace(/\w+$/, () => name).slice(1);
+    if (symbols.kindOf(sibling) === "enum value") return name;
+    throw new Error(`${field.typeName.slice(1)} has no value ${name}`);
+  }
   const [wrapper] = WRAPPERS.find(([, types]) => types.includes(field.type)) ?? [];
   if (!wrapper) throw new Error("a message cannot have a default");
   const value = scalarFrom(wrapper, tokens);
@@ -71,11 +76,15 @@ function textFormat({ name, value }: Setting, resolve: (written: string) => stri
 }
 
 /** `default` and `json_name` are written as options, but are parts of the field. */
-function setPseudoOption(owner: PendingOptions["owner"], { name, value }: Setting): boolean {
+function setPseudoOption(
+  owner: PendingOptions["owner"],
+  { name, value }: Setting,
+  symbols: Symbols,
+): boolean {
   if (owner.$typeName !== wkt.FieldDescriptorProtoSchema.typeName) return false;
   const field = owner as wkt.FieldDescriptorProto;
   const key = joined(name, "");
-  if (key === "default") field.defaultValue = defaultText(field, value);
+  if (key === "default") field.defaultValue = defaultText(field, value, symbols);
   else if (key === "json_name") field.jsonName = scalarFrom(wkt.StringValueSchema, value) as string;
   return key === "default" || key === "json_name";
 }
@@ -101,7 +110,7 @@ export function readOptions(file: LoweredFile, symbols: Symbols, registry?: Regi
       const at: Place = { source: file.source, offset: setting.name[0]?.offset ?? 0 };
       const text = textFormat(setting, (name) => symbols.resolve(name, scope, ["extension"], at));
       try {
-        if (setPseudoOption(owner, setting)) continue;
+        if (setPseudoOption(owner, setting, symbols)) continue;
         parts.push(toBinary(schema, fromText(schema, text, { registry })));
       } catch (error) {
         const message = `option ${joined(setting.name, "")}: ${(error as Error).message}`;

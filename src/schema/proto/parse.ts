@@ -28,15 +28,18 @@ function culpritOf(text: string, error: Error): Token | undefined {
   return quoted.at(-1) ?? tokens[low];
 }
 
-function explain(message: string): [cause: string, fix: string] {
+function explain(message: string, isProto2: boolean): [cause: string, fix: string] {
   const text = message.replace(/ \((?:.*, )?line \d+\)$/, "");
   const [, what, token, expected] =
     /^illegal ([\w ]+?) '(.*?)'(?:, '(.*)' expected)?$/s.exec(text) ?? [];
   if (token === "null") return ["the file ends too early", "Look for a missing } or ;."];
   if (expected) return [`expected ${expected} but found ${token}`, "Correct the syntax here."];
   if (what === "token") {
-    const fix = 'Correct the syntax here. Without syntax = "proto3", every field needs a label.';
-    return [`${token} is not expected here`, fix];
+    const hint = isProto2 ? ' Without syntax = "proto3", every field needs a label.' : "";
+    return [`${token} is not expected here`, `Correct the syntax here.${hint}`];
+  }
+  if (text === "max depth exceeded") {
+    return ["declarations are nested more than 32 deep", "Move some of them to the top."];
   }
   if (what) return [`${token} is not a valid ${what.replace(/^id$/, "number")}`, "Correct it."];
   if (/^illegal (string|comment)/.test(text)) {
@@ -51,11 +54,19 @@ function explain(message: string): [cause: string, fix: string] {
   ];
 }
 
+function offsetOf(text: string, error: Error): number {
+  if (error.message.includes("'null'")) return text.trimEnd().length;
+  if (!error.message.startsWith("illegal comment")) return culpritOf(text, error)?.offset ?? 0;
+  // It swallows the rest of the file, so it comes after the last token.
+  const from = Math.max(tokensOf(text).at(-1)?.offset ?? 0, text.lastIndexOf("*/"));
+  return Math.max(0, text.indexOf("/*", from));
+}
+
 export function parse(source: SourceFile): protobuf.IParserResult {
   const outcome = attempt(source.text);
   if (!(outcome instanceof Error)) return outcome;
-  const [cause, fix] = explain(outcome.message);
-  const ended = outcome.message.includes("'null'");
-  const offset = ended ? source.text.trimEnd().length : culpritOf(source.text, outcome)?.offset;
-  return fail(cause, fix, { source, offset: offset ?? 0 });
+  const [keyword, , value] = tokensOf(source.text).map(({ text }) => text);
+  const isProto2 = keyword !== "edition" && !(keyword === "syntax" && value?.includes("proto3"));
+  const [cause, fix] = explain(outcome.message, isProto2);
+  return fail(cause, fix, { source, offset: offsetOf(source.text, outcome) });
 }
