@@ -9,7 +9,7 @@ import { checkout, start } from "./projects.js";
 export { status as Code };
 
 /** A call that hangs fails its test, and not the whole file. */
-const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 120_000);
+const PATIENCE_MS = 120_000;
 
 /**
  * Serves `devices`, which has an address or settings for each name, without TLS on a free port.
@@ -55,7 +55,12 @@ export function clientOf(
   channelCredentials = credentials.createInsecure(),
   { raw } = {},
 ) {
-  const options = { "grpc.use_local_subchannel_pool": 1, "grpc.enable_http_proxy": 0 };
+  // For retries, grpc-js would take a megabyte of requests whether or not the server does.
+  const options = {
+    "grpc.use_local_subchannel_pool": 1,
+    "grpc.enable_http_proxy": 0,
+    "grpc.per_rpc_retry_buffer_size": 0,
+  };
   const client = new Client(address, channelCredentials, options);
   const entries = service.methods.map((method) => [method.name, callerOf(client, method, raw)]);
   return { ...Object.fromEntries(entries), close: () => client.close() };
@@ -116,8 +121,14 @@ export async function failsWith(call, code, pattern = "") {
   return error;
 }
 
-/** Runs buf. Resolves to `{ status, stdout, stderr }`. */
+/** Starts buf itself, since its launcher would not pass a signal on. */
+export function startBuf(args, cwd) {
+  const platform = `${process.platform}-${process.arch}`.replace("linux-arm64", "linux-aarch64");
+  const program = join(checkout, `node_modules/@bufbuild/buf-${platform}/bin/buf`);
+  return start(program, args, { cwd });
+}
+
+/** Resolves to `{ status, stdout, stderr }`. */
 export function buf(args, cwd) {
-  const command = join(checkout, "node_modules/@bufbuild/buf/bin/buf");
-  return start(command, args, { cwd }).done;
+  return startBuf(args, cwd).done;
 }

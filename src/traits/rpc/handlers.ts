@@ -67,7 +67,8 @@ export function deferredUnary<Request, Answer>(
   return deferred(startFor(run as Run, start), canceller(calls)) as never;
 }
 
-function streaming(run: Run, takesRequest: boolean, options: T.StreamingOptions = {}): never {
+function streaming(run: Run, kind: T.StreamKind, options: T.StreamingOptions = {}): never {
+  const takesRequest = kind === "serverStream";
   const { calls: count = 2, window = 1 } = options;
   if (!(count >= 1 && window >= 1 && count % 1 === 0 && window % 1 === 0)) {
     throw new RangeError("calls and window must be whole numbers from 1");
@@ -93,6 +94,8 @@ function streaming(run: Run, takesRequest: boolean, options: T.StreamingOptions 
   return array(count, {
     [onMount]({ responses, requests }: Lanes): void {
       if (lanes.responses || lanes.requests) throw new TypeError("each RPC needs its own handler");
+      const needed = !requests ? "serverStream" : responses ? "bidiStream" : "clientStream";
+      if (kind !== needed) throw new TypeError(`an RPC that needs ${needed} has ${kind}`);
       lanes.responses = responses;
       lanes.requests = requests;
     },
@@ -126,9 +129,9 @@ export function serverStream<Element>(
     request: T.RequestOf<T.RunOf<Element>>,
     call: T.RpcCall & T.Responding<T.SentBy<Element>>,
   ) => T.Responses<T.SentBy<Element>>,
-  options?: Pick<T.StreamingOptions, "calls">,
+  ...options: T.OptionsIf<Element, "serverStream", Pick<T.StreamingOptions, "calls">>
 ): ArrayOf<Element> {
-  return streaming(run as Run, true, options);
+  return streaming(run as Run, "serverStream", options[0]);
 }
 
 /** `run` reads the requests with `for await` and returns the response, or sets callbacks. */
@@ -136,9 +139,9 @@ export function clientStream<Element>(
   run: (
     call: T.RpcCall<T.ResponseOf<T.RunOf<Element>>> & T.Receiving<T.ReceivedBy<Element>>,
   ) => T.Eventually<T.ResponseOf<T.RunOf<Element>>> | void,
-  options?: T.StreamingOptions,
+  ...options: T.OptionsIf<Element, "clientStream", T.StreamingOptions>
 ): ArrayOf<Element> {
-  return streaming(run as Run, false, options);
+  return streaming(run as Run, "clientStream", options[0]);
 }
 
 /** Reads as `clientStream` does, and sends as `serverStream` does. */
@@ -146,7 +149,7 @@ export function bidiStream<Element>(
   run: (
     call: T.RpcCall & T.Receiving<T.ReceivedBy<Element>> & T.Responding<T.SentBy<Element>>,
   ) => T.Responses<T.SentBy<Element>>,
-  options?: T.StreamingOptions,
+  ...options: T.OptionsIf<Element, "bidiStream", T.StreamingOptions>
 ): ArrayOf<Element> {
-  return streaming(run as Run, false, options);
+  return streaming(run as Run, "bidiStream", options[0]);
 }

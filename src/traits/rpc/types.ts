@@ -77,3 +77,15 @@ export type ReceivedBy<Element> = Element extends { requests: infer Sink }
     ? Plain<Request>
     : never
   : never;
+
+export type StreamKind = "serverStream" | "clientStream" | "bidiStream";
+
+type KindOf<Element> = "requests" extends keyof Element
+  ? "responses" extends keyof Element
+    ? "bidiStream"
+    : "clientStream"
+  : "serverStream";
+
+/** The last parameter of a stream's handler, which nothing fits if the RPC is of another kind. */
+export type OptionsIf<Element, Kind extends StreamKind, Options> =
+  KindOf<Element> extends Kind ? [options?: Options] : [wrongKindOfRpc: never];
