@@ -23,9 +23,12 @@ export class Call {
   caller: unknown;
   /** The request, or the first of a stream if that had to be read to find the target. */
   requestBytes: Uint8Array | undefined;
+  /** Called when `signal` would abort, and much cheaper to listen to. */
+  onAbort: (() => void) | undefined;
   readonly #surface: Surface;
   readonly #answer: sendUnaryData<Buffer> | undefined;
-  readonly #controller = new AbortController();
+  #controller: AbortController | undefined;
+  #reason: StatusError | undefined;
   #request: unknown;
   #incoming: AsyncIterator<Buffer> | undefined;
   #ended = false;
@@ -54,6 +57,8 @@ export class Call {
 
   /** Aborts when the call ends early: by cancellation, its deadline, an error or a shutdown. */
   get signal(): AbortSignal {
+    this.#controller ??= new AbortController();
+    if (this.#reason) this.#controller.abort(this.#reason);
     return this.#controller.signal;
   }
 
@@ -135,7 +140,10 @@ export class Call {
     if (this.#ended) return;
     this.#ended = true;
     this.onEnd(this);
-    if (reason) this.#controller.abort(reason);
+    if (!reason) return;
+    this.#reason = reason;
+    this.#controller?.abort(reason);
+    this.onAbort?.();
   }
 
   #encode(response: Response): Buffer {
@@ -144,7 +152,7 @@ export class Call {
       response instanceof Uint8Array
         ? response
         : toBinary(output, create(output, response as never));
-    return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    return Buffer.from(bytes);
   }
 
   async #read(): Promise<Uint8Array | undefined> {

@@ -16,19 +16,24 @@ const RESPONSE_WINDOW = 32;
 const MOST_SLOTS = 1024;
 const NO_BYTES = new Uint8Array(0);
 
-/** The deadline is the client's, and reaches the device as a cancellation. */
-function optionsFor({ signal, method }: Call): RequestOptions {
-  return { signal, timeout: Infinity, label: method.name };
-}
+/** Making a signal costs more than translating a message, so those that never aborted serve again. */
+const spareControllers: AbortController[] = [];
 
+/** The deadline is the client's, and reaches the device as a cancellation. */
 async function run(
   call: Call,
   { peer }: Presence,
   translator: Translator,
   request: Request,
 ): Promise<Uint8Array | undefined> {
-  const event = await peer.request(request, optionsFor(call));
-  return translator.resultOf(payloadOf(call.method.name, event, "ReturnValue"));
+  const label = call.method.name;
+  const controller = spareControllers.pop() ?? new AbortController();
+  const { signal } = controller;
+  call.onAbort = () => controller.abort();
+  const event = await peer.request(request, { signal, timeout: Infinity, label });
+  call.onAbort = undefined;
+  if (!signal.aborted) spareControllers.push(controller);
+  return translator.resultOf(payloadOf(label, event, "ReturnValue"));
 }
 
 /** One streaming call, in one element of its RPC's array. */

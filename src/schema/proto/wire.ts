@@ -167,6 +167,13 @@ function write(writer: BinaryWriter, rules: Rules, fields: Fields): BinaryWriter
   return writer;
 }
 
+/** Keeps its buffer from one message to the next, unless a failure has left something in it. */
+let spareWriter: BinaryWriter | undefined;
+
 export function writeMessage(message: DescMessage, fields: Fields): Uint8Array {
-  return write(new BinaryWriter(), rulesOf(message), fields).finish();
+  const writer = spareWriter ?? new BinaryWriter();
+  spareWriter = undefined;
+  const bytes = write(writer, rulesOf(message), fields).finish();
+  spareWriter = writer;
+  return bytes;
 }
