@@ -54,6 +54,7 @@ export class DeviceServices {
       this.#given.set(path, offer);
       this.#publish(offer, true);
     }
+    gateway.divert = (call) => (this.#isOwnTrait(call) ? () => this.#serve(call) : undefined);
     gateway.devices.on("change", (device) => this.#attach(device));
   }
 
@@ -68,6 +69,13 @@ export class DeviceServices {
         routes && [...routes.values()].some(({ method }) => method.parent.typeName === service)
       );
     });
+  }
+
+  /** The gateway has some of Smart Core's services itself, but firmware can be built from them too. */
+  #isOwnTrait({ method, target = "" }: Call): boolean {
+    if (!method.parent.typeName.startsWith("smartcore.")) return false;
+    const presence = this.gateway.devices.get(target)?.presence;
+    return (presence && this.#attachments.get(presence)?.routes.has(keyOf(method))) ?? false;
   }
 
   /** A device may bring a later version of a device's service, and may replace nothing else. */

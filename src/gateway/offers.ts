@@ -8,8 +8,9 @@ import { compareApis, type Finding } from "../schema/evolution/index.js";
 import type { DescribedApi } from "../schema/proto/additions.js";
 import { compileTexts } from "../schema/proto/descriptors.js";
 import { readEmbedded } from "../schema/proto/embedded.js";
-import { exportProto } from "../schema/proto/export.js";
+import { type Action, exportProto, onlyReads } from "../schema/proto/export.js";
 import type { Rpc } from "../schema/proto/services.js";
+import { type Access, classify } from "./access/rules.js";
 import type { Presence } from "./devices.js";
 import { resourceHandler, resourcesOf } from "./resource-calls.js";
 import { rpcHandler } from "./rpc-calls.js";
@@ -73,6 +74,9 @@ function protoOffer(api: DescribedApi, embedded: Uint8Array): Offer {
 function exportedOffer(api: DescribedApi): Offer {
   const { fileName, text, rpcs } = exportProto(api);
   const { services } = compileTexts({ [fileName]: text }).files[0];
+  const accessOf = (action: Action): Access => (onlyReads(action) ? "read" : "write");
+  const classes = Object.fromEntries(rpcs.map(({ name, action }) => [name, accessOf(action)]));
+  for (const service of services) classify(service, classes);
   return {
     api,
     services,

@@ -57,6 +57,8 @@ export class Gateway {
   readonly listener: Listener;
   /** Sees every call, with its target found, before its handler does. */
   guard: Guard | undefined;
+  /** May give a call that the guard has admitted another handler than its service's. */
+  divert: ((call: Call) => Handler | undefined) | undefined;
   readonly #server = new Server(SERVER_OPTIONS);
   readonly #calls = new Set<Call>();
   readonly #closers: (() => unknown)[] = [];
@@ -126,9 +128,10 @@ export class Gateway {
     handler: Handler,
   ): Promise<void> {
     try {
-      call.target = await target(call);
+      const named = target(call);
+      call.target = named instanceof Promise ? await named : named;
       if (this.guard) call.caller = await this.guard(call);
-      if (!call.ended) call.finish(await handler(call));
+      if (!call.ended) call.finish(await (this.divert?.(call) ?? handler)(call));
     } catch (error) {
       const status = asStatus(error);
       if (!status && !call.ended) this.log(`${call.path} failed: ${(error as Error)?.stack}`);

@@ -54,6 +54,10 @@ const PREFIXES: Record<Action, string> = {
   indices: "List",
 };
 
+export function onlyReads(action: Action): boolean {
+  return action === "get" || action === "watch" || action === "indices";
+}
+
 class Exporter {
   readonly shapes = new Shapes();
   readonly rpcs: ExportedRpc[] = [];
@@ -122,9 +126,12 @@ class Exporter {
       shape ? [{ name: "value", number: 1, shape }] : [],
     );
     const stream = (wanted: Action): string => (action === wanted ? "stream " : "");
+    const head = `rpc ${name}(${stream("write")}${request}) returns (${stream("watch")}${response})`;
     this.lines.push(
       ...comments(resource.docs),
-      `rpc ${name}(${stream("write")}${request}) returns (${stream("watch")}${response});`,
+      ...(onlyReads(action)
+        ? braced(head, ["option idempotency_level = NO_SIDE_EFFECTS;"])
+        : [`${head};`]),
     );
     this.rpcs.push({
       name,
