@@ -10,6 +10,7 @@ export const LIMITS = {
   bracketDepth: 128,
   crates: 256,
   nameLength: 255,
+  apiNameLength: 64,
   id: 65535,
   /** Counted with every mounted trait expanded. */
   resources: 65535,

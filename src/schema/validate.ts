@@ -3,7 +3,7 @@ import { MOST_SHOWN, type Place, SchemaError } from "./diagnostics.js";
 import { LIMITS } from "./limits.js";
 import type { Api, Resource, Trait } from "./model.js";
 import { checkDepths, checkSmallestValues } from "./validate/growth.js";
-import { checkDistinct, checkKeys, checkName } from "./validate/names.js";
+import { checkCrateNames, checkDistinct, checkKeys, checkName } from "./validate/names.js";
 import type { Flaw, Report, Subject } from "./validate/report.js";
 import { checkExpression, checkFields, checkNamedType } from "./validate/types.js";
 import { namedTypesOf, resourceTypes, traitsOf } from "./walk.js";
@@ -94,6 +94,7 @@ export function findFlaws(api: Api): Flaw[] {
 
   checkMounts(api.root, report);
   checkDistinct([...traits, ...types], report);
+  checkCrateNames(api, [...traits, ...types], report);
   for (const trait of traits) checkTrait(trait, report);
   for (const type of types) checkNamedType(type, report);
   checkSmallestValues(traits, types, report);

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
+import { compileApi } from "../../dist/compiler/tables.js";
 import { readRust } from "../../dist/schema/rust/read.js";
 import { fixture, refuses, schemaOf } from "./support.js";
 
@@ -37,6 +38,14 @@ test("control characters in a schema do not reach the terminal", async () => {
     "\\u{1b}[2J",
   );
   assert.not.ok(error.message.includes("\x1b") || error.message.includes("\u202e"));
+});
+
+test("the longest name that an API may have also compiles", async () => {
+  const named = (length) =>
+    `const API_NAME: &str = "${"n".repeat(length)}"; ${schemaOf("fn a();")}`;
+  assert.is(compileApi(readRust(named(64))).definition.name.length, 64);
+  const error = await refuses(() => readRust(named(65)), /name of an API/, /1 to 64 printable/);
+  assert.is(error.problems.length, 1);
 });
 
 const flags = (count) =>

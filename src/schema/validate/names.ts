@@ -1,5 +1,5 @@
 import { LIMITS } from "../limits.js";
-import type { Field, NamedType, Resource, Trait } from "../model.js";
+import type { Api, Crate, Field, NamedType, Resource, Trait } from "../model.js";
 import { propertyName } from "../names.js";
 import { formatVersion } from "../versions.js";
 import type { Report, Subject } from "./report.js";
@@ -49,13 +49,22 @@ export function checkDistinct(declarations: (Trait | NamedType)[], report: Repor
       report(declaration, `${name} is defined twice`, "Rename or remove one of them.");
     }
     seen.add(key);
-    if (crate.name.length > LIMITS.nameLength || !/^[ -~]+$/.test(crate.name)) {
-      const message = `${JSON.stringify(crate.name.slice(0, 40))} cannot be the name of an API`;
-      return report(
-        declaration,
-        message,
-        `Use 1 to ${LIMITS.nameLength} printable ASCII characters.`,
-      );
-    }
   }
+}
+
+/** The API's own name travels in the handshake, and so has less room than that of a crate it uses. */
+export function checkCrateNames(
+  api: Api,
+  declarations: (Trait | NamedType)[],
+  report: Report,
+): void {
+  const check = ({ name }: Crate, subject: Subject, limit: number): boolean => {
+    if (name.length <= limit && /^[ -~]+$/.test(name)) return true;
+    const shown = JSON.stringify(name.slice(0, 40)) + (name.length > 40 ? "..." : "");
+    const fix = `Use 1 to ${limit} printable ASCII characters.`;
+    report(subject, `${shown} cannot be the name of an API`, fix);
+    return false;
+  };
+  if (!check(api.crate, api.root, LIMITS.apiNameLength)) return;
+  declarations.every((declaration) => check(declaration.crate, declaration, LIMITS.nameLength));
 }
