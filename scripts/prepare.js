@@ -22,9 +22,11 @@ export function build() {
   if (!existsSync(join(root, "rollup.config.mjs"))) return;
   const sources = readdirSync(join(root, "src"), { recursive: true }).map((file) => `src/${file}`);
   const builtAt = changedAt("dist/.built");
-  if ([...sources, "rollup.config.mjs", "package.json"].every((file) => changedAt(file) < builtAt)) return;
+  if ([...sources, "rollup.config.mjs", "package.json"].every((file) => changedAt(file) < builtAt))
+    return;
   run(process.execPath, ["node_modules/rollup/dist/bin/rollup", "--config", "--silent"]);
   run(process.execPath, ["scripts/build-manifests.js"]);
+  run(process.execPath, ["scripts/build-console.js"]);
   writeFileSync(join(root, "dist/.built"), "");
 }
 

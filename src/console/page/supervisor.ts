@@ -1,0 +1,173 @@
+/** Keeps a device connected for as long as the user wants it, whatever it does meanwhile. */
+import { EmbeddedLog } from "#traits/embedded-log";
+import { sameBytes } from "../../client/api/series.js";
+import { DeviceError, isOutage, messageOf } from "../../client/errors.js";
+import { connect } from "../../client/index.js";
+import { modelOf } from "../../client/inspect.js";
+import { modelFrom, tablesOf } from "../../client/knowing/models.js";
+import type { Address } from "../../client/links/address.js";
+import { type LogEntry, readLog } from "../../client/traits/embedded-log.js";
+import type { ConnectOptions, Device, Typed, UntypedApi } from "../../client/types.js";
+import type { Api } from "../../schema/model.js";
+import type { Settings } from "../relay-messages.js";
+import { pause } from "./dom.js";
+
+export interface Source {
+  label: string;
+  address: Address;
+  baud?: number;
+}
+
+export type Status =
+  | { state: "connecting"; reason?: string }
+  | { state: "connected" }
+  | { state: "lost"; reason: string }
+  /** After these the supervisor does nothing more. */
+  | { state: "ended" | "failed"; reason: string };
+
+export interface Observer {
+  onStatus(status: Status): void;
+  /** Called again if the device comes back with another API. */
+  onDevice(device: Device, api: Api): void;
+  onText(line: string): void;
+  onMessage(entry: LogEntry): void;
+  onNotice(text: string): void;
+}
+
+const RETRY_MS = 1000;
+const FINAL_CODES = ["bad-address", "bad-reply", "too-large", "incompatible", "no-introspection"];
+
+function limit(milliseconds: number | "none" | undefined): number | undefined {
+  return milliseconds === "none" ? Infinity : milliseconds;
+}
+
+function describeAlike(one: Api, other: Api): boolean {
+  if (one === other) return true;
+  const [first, second] = [tablesOf(one).description!, tablesOf(other).description!];
+  return sameBytes(first.bundle, second.bundle) && sameBytes(first.extension, second.extension);
+}
+
+function explain(error: unknown): string {
+  const lacksSchema = error instanceof DeviceError && error.code === "no-introspection";
+  return messageOf(error) + (lacksSchema ? ": start wwx console with --schema" : "");
+}
+
+export class Supervisor {
+  /** Resolves when it has stopped or failed, and the port is closed. */
+  readonly done: Promise<void>;
+  readonly #stopping = new AbortController();
+
+  constructor(
+    private readonly source: Source,
+    private readonly settings: Settings,
+    private readonly observer: Observer,
+  ) {
+    this.done = this.#run();
+  }
+
+  stop(): void {
+    this.#stopping.abort();
+  }
+
+  async #run(): Promise<void> {
+    const { signal } = this.#stopping;
+    this.observer.onStatus({ state: "connecting" });
+    while (!signal.aborted) {
+      try {
+        await this.#attend();
+      } catch (error) {
+        if (signal.aborted) return;
+        const isFinal = !(error instanceof DeviceError) || FINAL_CODES.includes(error.code);
+        this.observer.onStatus({
+          state: isFinal ? "failed" : "connecting",
+          reason: explain(error),
+        });
+        if (isFinal) return;
+        await pause(RETRY_MS);
+      }
+    }
+  }
+
+  /** Returns when the user stops it, or when the device has another API and must be met anew. */
+  async #attend(): Promise<void> {
+    const { signal } = this.#stopping;
+    const { description, dtr, rts, timeout, connectTimeout } = this.settings;
+    const schema =
+      description &&
+      modelFrom({
+        bundle: Uint8Array.from(description.bundle),
+        extension: Uint8Array.from(description.extension),
+      });
+    const options: ConnectOptions = {
+      baud: this.source.baud,
+      dtr,
+      rts,
+      timeout: limit(timeout),
+      connectTimeout: limit(connectTimeout),
+      signal,
+      onLog: (line) => this.observer.onText(line),
+    };
+    const device = await (schema
+      ? connect(this.source.address, tablesOf(schema) as Typed<UntypedApi>, options)
+      : connect(this.source.address, options));
+    try {
+      const api = schema ?? (await modelOf(device));
+      signal.throwIfAborted();
+      this.observer.onDevice(device, api);
+      this.observer.onStatus({ state: "connected" });
+      void this.#followLog(device);
+      await this.#watch(device, schema ? undefined : api);
+    } finally {
+      await device.close();
+    }
+  }
+
+  /** `described` is the API that the page shows, if that came from the device. */
+  #watch(device: Device, described: Api | undefined): Promise<void> {
+    const { observer } = this;
+    const { signal } = this.#stopping;
+    return new Promise((resolve, reject) => {
+      const meetAnew = (): void => {
+        observer.onNotice("The device has another API now.");
+        resolve();
+      };
+      signal.addEventListener("abort", () => resolve());
+      device.on("disconnect", ({ message }) => {
+        if (!signal.aborted) observer.onStatus({ state: "lost", reason: message });
+      });
+      device.on("reconnect", async () => {
+        try {
+          if (described && !describeAlike(described, await modelOf(device))) meetAnew();
+          else if (device.connected) observer.onStatus({ state: "connected" });
+        } catch (error) {
+          if (!isOutage(error)) reject(error);
+        }
+      });
+      device.on("close", (reason) => {
+        if (signal.aborted) return;
+        if (reason.code === "incompatible" && described) return meetAnew();
+        if (reason.code === "closed") return;
+        // Another program has taken the device, or its address may be a stranger's by now.
+        observer.onStatus({ state: "ended", reason: reason.message });
+        this.stop();
+      });
+    });
+  }
+
+  async #followLog(device: Device): Promise<void> {
+    const patient = { timeout: Infinity };
+    let isOver = false;
+    device.on("close", () => (isOver = true));
+    while (!isOver) {
+      try {
+        const log = await device.trait(EmbeddedLog, patient);
+        for await (const entry of readLog(log, patient)) this.observer.onMessage(entry);
+        return;
+      } catch (error) {
+        if (isOver || (error instanceof DeviceError && error.code === "resource-missing")) return;
+        if (isOutage(error)) continue;
+        return this.observer.onNotice(`The device's log cannot be read: ${messageOf(error)}`);
+      }
+    }
+  }
+}

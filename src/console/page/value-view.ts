@@ -1,0 +1,111 @@
+/** Values as a schema's author would write them. */
+import { compactJson, type Json, payloadOf, toHex, toJson } from "../../client/json.js";
+import type { Field, Type } from "../../schema/model.js";
+import { propertyName } from "../../schema/names.js";
+import { carriesData, isByte, isNullable, isUnit, valueFields } from "../../schema/types.js";
+import { h } from "./dom.js";
+
+type Bag = Record<string, Json>;
+
+const MAX_ROWS = 300;
+const MAX_LENGTH = 10_000;
+
+function spellFields(fields: Field[], json: Bag): string {
+  const members = valueFields(fields).map(({ name, type }) => {
+    return `${name}: ${spell(type, json[propertyName(name)])}`;
+  });
+  return `{ ${members.join(", ")} }`;
+}
+
+function spell(type: Type, json: Json): string {
+  const bag = json as Bag;
+  switch (type.kind) {
+    case "string":
+      return JSON.stringify(json);
+    case "vec":
+    case "array": {
+      const list = json as Json[];
+      if (isByte(type.element)) return `[${toHex(Uint8Array.from(list as number[]), " ")}]`;
+      return `[${list.map((item) => spell(type.element, item)).join(", ")}]`;
+    }
+    case "tuple":
+      return `(${type.members.map((member, at) => spell(member, bag[at])).join(", ")})`;
+    case "option":
+      if (json === null) return "None";
+      return `Some(${spell(type.inner, isNullable(type.inner) ? bag.some : json)})`;
+    case "result":
+      return bag.ok ? `Ok(${spell(type.ok, bag.value)})` : `Err(${spell(type.error, bag.error)})`;
+    case "range": {
+      const dots = type.inclusive ? "..=" : "..";
+      return spell(type.bound, bag.start) + dots + spell(type.bound, bag.end);
+    }
+    case "box":
+      return spell(type.inner, json);
+    case "struct":
+      return spellFields(type.fields, bag);
+    case "enum": {
+      if (!carriesData(type)) return json as string;
+      const variant = type.variants.find(({ name }) => name === bag.tag)!;
+      const payload = payloadOf(variant);
+      if (!payload) return variant.name;
+      if (Array.isArray(payload))
+        return `${variant.name} ${spellFields(payload, bag.value as Bag)}`;
+      const inner = spell(payload, bag.value);
+      return variant.name + (variant.fields.length > 1 ? inner : `(${inner})`);
+    }
+    default:
+      return typeof json === "string" ? json : compactJson(json);
+  }
+}
+
+function shortened(text: string, limit: number): string {
+  return text.length > limit ? `${text.slice(0, limit)}… (${text.length - limit} more)` : text;
+}
+
+/** On one line. */
+export function spellValue(type: Type, value: unknown, limit: number): string {
+  return shortened(spell(type, toJson(type, value)), limit);
+}
+
+function table(rows: [name: string, view: HTMLElement][]): HTMLElement {
+  return h(
+    "dl",
+    "value-rows",
+    ...rows.flatMap(([name, view]) => [h("dt", {}, name), h("dd", {}, view)]),
+  );
+}
+
+/** `budget` counts down the rows that may still be made; what is left is spelled on one line. */
+function viewOf(type: Type, json: Json, budget: { rows: number }): HTMLElement {
+  const bag = json as Bag;
+  const affords = (rows: number): boolean => rows > 0 && (budget.rows -= rows) >= 0;
+  if (type.kind === "box") return viewOf(type.inner, json, budget);
+  if (type.kind === "result") {
+    const [inner, value] = bag.ok ? [type.ok, bag.value] : [type.error, bag.error];
+    const badge = bag.ok ? h("span", "badge good", "Ok") : h("span", "badge", "Err");
+    return h("div", "verdict", badge, !isUnit(inner) && viewOf(inner, value, budget));
+  }
+  if (type.kind === "struct" && affords(type.fields.length)) {
+    return table(
+      valueFields(type.fields).map((field) => {
+        return [field.name, viewOf(field.type, bag[propertyName(field.name)], budget)];
+      }),
+    );
+  }
+  const isList = type.kind === "vec" || type.kind === "array";
+  if (isList && type.element.kind === "struct" && affords((json as Json[]).length)) {
+    return table(
+      (json as Json[]).map((item, at) => [`[${at}]`, viewOf(type.element, item, budget)]),
+    );
+  }
+  const text = shortened(spell(type, json), MAX_LENGTH);
+  const view = h("span", { class: "value", "data-long": text.length > 24 }, text);
+  if (type.kind !== "enum") return view;
+  const tag = carriesData(type) ? bag.tag : json;
+  const docs = type.variants.find(({ name }) => name === tag)!.docs.join(" ");
+  return h("span", {}, view, docs !== "" && h("span", "help", docs.trim()));
+}
+
+export function valueView(type: Type, value: unknown): HTMLElement {
+  return viewOf(type, toJson(type, value), { rows: MAX_ROWS });
+}

@@ -1,0 +1,171 @@
+/** Lends a link to a page. The page is the client; the command keeps the link's timing. */
+import type { WebSocket } from "ws";
+import { DeviceError, messageOf } from "../client/errors.js";
+import type { Link, LinkFactory } from "../client/link.js";
+import { linksTo } from "../client/links/address.js";
+import type { ConnectOptions } from "../client/types.js";
+import { MAX_MESSAGE } from "../link/serial/host-contract.js";
+import type { ApiName, Identity } from "../protocol/plain-identity.js";
+import type { SentIdentity, ToCommand, ToPage } from "./relay-messages.js";
+
+const COUNT_EVERY_MS = 250;
+/** What may wait for a page that does not read, as when it is stopped in a debugger. */
+const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
+const PROTOCOL_ERROR = 1002;
+
+const NOTHING_COUNTED = {
+  bytesSent: 0,
+  bytesReceived: 0,
+  framesSent: 0,
+  framesReceived: 0,
+  framesResent: 0,
+  framesDamaged: 0,
+  messagesDropped: 0,
+};
+
+function sendable(identity: Identity): SentIdentity {
+  const { layoutHash, signature } = identity;
+  return { ...identity, layoutHash: layoutHash && [...layoutHash], signature: [...signature] };
+}
+
+export class Relay {
+  /** Resolves when the port is free again. */
+  readonly released: Promise<void>;
+  readonly #counters = { connections: 0, ...NOTHING_COUNTED };
+  readonly #cancellations = new Map<number, () => void>();
+  #factory: LinkFactory | undefined;
+  #link: Link | undefined;
+  #attempt: AbortController | undefined;
+  /** Opening and closing take turns. */
+  #work: Promise<void>;
+  #isOver = false;
+  #release!: () => void;
+
+  constructor(
+    private readonly socket: WebSocket,
+    private readonly address: string,
+    private readonly options: ConnectOptions,
+    portIsFree: Promise<void> = Promise.resolve(),
+  ) {
+    this.#work = portIsFree;
+    const counting = setInterval(() => this.#tellCounts(), COUNT_EVERY_MS);
+    this.released = new Promise<void>((resolve) => (this.#release = resolve)).then(async () => {
+      clearInterval(counting);
+      await this.#work;
+      await this.#factory?.close?.();
+    });
+    socket.on("close", () => this.end());
+    socket.on("message", (data: Buffer, isBinary) => {
+      if (this.#isOver) return;
+      try {
+        if (isBinary) this.#forward(new Uint8Array(data));
+        else this.#obey(JSON.parse(data.toString()) as ToCommand);
+      } catch {
+        this.end(PROTOCOL_ERROR);
+      }
+    });
+  }
+
+  /** Ends the device's connection too, so that it gives up what this page had asked for. */
+  end(closeCode?: number): void {
+    if (this.#isOver) return;
+    this.#isOver = true;
+    this.socket.close(closeCode);
+    this.#closeLink();
+    this.#release();
+  }
+
+  #obey(order: ToCommand): void {
+    switch (order.type) {
+      case "open": {
+        this.#closeLink();
+        const attempt = (this.#attempt = new AbortController());
+        const api = order.api && checkedName(order.api);
+        this.#work = this.#work.then(() => this.#open(api, attempt));
+        return;
+      }
+      case "give-up":
+        return this.#attempt?.abort(new DeviceError("no-answer", String(order.message)));
+      case "close":
+        return this.#closeLink();
+      case "cancel": {
+        const seq = order.seq & 0xffff;
+        const stop = !this.#cancellations.has(seq) && this.#link?.cancel?.(seq);
+        if (stop) this.#cancellations.set(seq, stop);
+        return;
+      }
+      case "cancelled":
+        this.#cancellations.get(order.seq)?.();
+        return void this.#cancellations.delete(order.seq);
+      default:
+        throw new TypeError("unknown order");
+    }
+  }
+
+  async #open(api: ApiName | undefined, attempt: AbortController): Promise<void> {
+    let link: Link | undefined;
+    const isCurrent = (): boolean => link !== undefined && link === this.#link;
+    try {
+      this.#factory ??= await linksTo(this.address);
+      attempt.signal.throwIfAborted();
+      link = await this.#factory.open({
+        api,
+        options: this.options,
+        signal: attempt.signal,
+        counters: this.#counters,
+        onMessage: (message) => isCurrent() && this.#send(message),
+        onDrain: () => isCurrent() && this.#tell({ type: "drained" }),
+        onLog: (line) => this.#tell({ type: "log", line }),
+        onClose: (reason) => {
+          if (!isCurrent()) return attempt.abort(reason);
+          this.#closeLink();
+          this.#tell({ type: "ended", code: reason.code, message: reason.message });
+        },
+      });
+      attempt.signal.throwIfAborted();
+      this.#link = link;
+      this.#attempt = undefined;
+      const identity = link.identity && sendable(link.identity);
+      this.#tell({ type: "opened", identity, canCancel: link.cancel !== undefined });
+    } catch (error) {
+      await link?.close();
+      const code = error instanceof DeviceError ? error.code : "port-failed";
+      this.#tell({ type: "failed", code, message: messageOf(error) });
+    }
+  }
+
+  #closeLink(): void {
+    this.#attempt?.abort(new DeviceError("closed", "the connection has been closed"));
+    for (const stop of this.#cancellations.values()) stop();
+    this.#cancellations.clear();
+    const link = this.#link;
+    this.#link = undefined;
+    if (link) this.#work = this.#work.then(() => link.close());
+  }
+
+  #forward(request: Uint8Array): void {
+    if (request.length === 0 || request.length > MAX_MESSAGE) throw new RangeError("no request");
+    if (this.#link?.send(request) === false) this.#tell({ type: "congested" });
+  }
+
+  #tellCounts(): void {
+    const { connections, ...counters } = this.#counters;
+    if (!Object.values(counters).some(Boolean)) return;
+    Object.assign(this.#counters, NOTHING_COUNTED, { connections });
+    this.#tell({ type: "counted", counters });
+  }
+
+  #tell(news: ToPage): void {
+    this.#send(JSON.stringify(news));
+  }
+
+  #send(data: string | Uint8Array): void {
+    if (this.#isOver) return;
+    if (this.socket.bufferedAmount > MAX_BACKLOG_BYTES) this.socket.terminate();
+    else this.socket.send(data);
+  }
+}
+
+function checkedName({ name, version: [major, minor, patch] }: ApiName): ApiName {
+  return { name: String(name).slice(0, 255), version: [major >>> 0, minor >>> 0, patch >>> 0] };
+}
