@@ -12,6 +12,7 @@ const COMMANDS: CommandEntry[] = [
   ["set", "write a property, or feed a sink", () => import("./set.js")],
   ["watch", "follow a property or a stream", () => import("./watch.js")],
   ["logs", "show a device's log", () => import("./logs.js")],
+  ["console", "look into a device in a web browser", () => import("./console.js")],
   ["update", "install new firmware", () => import("./update.js")],
   ["encode", "print the bytes of a value, in hex", () => import("./encode.js")],
   ["decode", "print the value that some bytes hold", () => import("./decode.js")],
