@@ -9,6 +9,7 @@ import * as assert from "uvu/assert";
 import { WebSocket } from "ws";
 import { connect } from "../../dist/client/index.js";
 import { acceptKey } from "../../dist/link/websocket/accept-key.js";
+import { linkSetup, offeredWindow } from "../../dist/link/websocket/greeting.js";
 import { Bench, failure, until } from "./support/bench.js";
 import { startOn } from "./support/simulated.js";
 
@@ -130,6 +131,18 @@ test("a greeting that is repeated, as WireWeaver's client does, ends no call", a
   await peer.hears(SUM);
   assert.is(String(peer.heard).match(/device_info|link_setup_result/g).length, 2);
   assert.is((await sim.call("state")).running, 1);
+  await leave(peer);
+});
+
+test("version 1 of the window keeps its texts and its reports", async () => {
+  const setup = "link_setup 32767 0 6 0 1 100 0 1 wwx_window_1";
+  assert.is(linkSetup(32767, true), setup);
+  assert.is(offeredWindow("device_info wwx_window_1 1010"), 1010);
+  assert.is(offeredWindow("device_info wwx_window_2 1010"), 0);
+  const peer = await raw(upgrade(), frame(0x81, "versions?"), frame(0x81, setup), frame(0x82, ADD));
+  await peer.hears(Buffer.from("\x81\x1ddevice_info wwx_window_1 1010", "latin1"));
+  // The request has 14 bytes, and counts as 15.
+  await peer.hears(Buffer.of(0x82, 2, 15, 0));
   await leave(peer);
 });
 
