@@ -78,13 +78,15 @@ export class Switchboard {
     this.#seats.set(client, new Seat(client));
   }
 
-  /** Drops its waiting requests, cancels its calls and ends its subscriptions. */
+  /** Drops its waiting requests, cancels the others and ends its subscriptions. */
   leave(client: Client): void {
     const seat = this.#seats.get(client);
     if (!seat) return;
     this.#unseat(seat);
     // Newest first, lest the end of one call let the next one start.
     for (const ticket of [...seat.cancellable].reverse()) this.relay.cancel(ticket);
+    // Cancelling a write that has been handled gets no answer.
+    if (seat.ahead > 0) this.relay.probe();
     this.#subscriptions.leave(client);
   }
 
@@ -203,6 +205,6 @@ export class Switchboard {
       return;
     }
     job.ticket = ticket;
-    if (answers !== "optional") seat.cancellable.add(ticket);
+    seat.cancellable.add(ticket);
   }
 }

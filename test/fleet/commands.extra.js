@@ -3,13 +3,17 @@ import { once } from "node:events";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import * as assert from "uvu/assert";
+import { ok } from "../../dist/device/index.js";
+import { openGateway } from "../support/grpc.js";
 import { eventually, outputOf, scratchFolder, startWwx, wwx } from "../support/projects.js";
 import { startDevice } from "../support/xs.js";
-import { fixture, imageOf, STANDARD_BOARD } from "../traits/support.js";
+import { definitionWith, fixture, imageOf, STANDARD_BOARD } from "../traits/support.js";
 import { startBroker } from "./support/brokers.js";
 import { atEnd, tidySuite } from "./support/cleanup.js";
-import { deviceFlags, startServing } from "./support/devices.js";
+import { deviceFlags, sharedLab, startServing } from "./support/devices.js";
+import { overNats } from "./support/hosts.js";
 
 const test = tidySuite("commands on a fleet");
 const folder = scratchFolder();
@@ -20,6 +24,7 @@ const PROJECTS = {
   "line1/c": STANDARD_BOARD,
   "line2/a": STANDARD_BOARD,
 };
+const TRANSFER = { ok: true, value: { id: 1, offset: 0, maxChunk: 256 } };
 const boards = {};
 let broker;
 
@@ -81,7 +86,7 @@ test("get and call take a prefix, and find a trait wherever it is mounted", asyn
   const aborted = await wwx(["call", prefix, "FirmwareUpdate::abort", "--json", ...PATIENT]);
   assert.equal(summaryOf(aborted), ["line1/a true", "line1/b true", "line1/c true"]);
   assert.is(aborted.status, 0);
-  const partial = await wwx(["get", prefix, "Bank::pins", ...PATIENT]);
+  const partial = await wwx(["get", prefix, "Bank::pin", ...PATIENT]);
   assert.match(
     partial.stdout,
     /^line1\/a: \[.*\nline1\/b: failed: .* has no trait Bank.*\nline1\/c: \[/,
@@ -101,19 +106,69 @@ test("update stops at the first failure, unless it is to keep going", async () =
   assert.equal([dogged.status, boardsThatBoot(image)], [1, ["line1/a", "line1/c"]]);
 });
 
-test("update works on no more devices at once than it may", async () => {
+test("update installs on all, waits for each to come back, and leaves other prefixes", async () => {
   await share();
   const image = imageOf(4000);
-  const signal = (name, what) => process.kill(boards[name].pid, what);
-  atEnd(() => Object.keys(boards).forEach((name) => signal(name, "SIGCONT")));
-  // With the first device frozen, the other two can finish only in a second lane.
-  signal("line1/a", "SIGSTOP");
-  const running = startWwx(updateArgs(image, ...PATIENT, "--concurrency", "2"));
-  await eventually(() => running.stdout.includes("line1/b"));
-  assert.not.match(running.stdout, '"line1/a","ok":true');
-  signal("line1/a", "SIGCONT");
-  await outputOf(running.done);
-  assert.equal(boardsThatBoot(image), ["line1/a", "line1/b", "line1/c"]);
+  const result = await wwx(updateArgs(image, ...PATIENT, "--concurrency", "3"));
+  assert.is(result.stdout.match(/"restarted":true/g)?.length, 3, result.stdout + result.stderr);
+  assert.equal([result.status, boardsThatBoot(image)], [0, ["line1/a", "line1/b", "line1/c"]]);
+});
+
+/** Devices in memory that take any image. `handlersOf(lab)` replaces some of their handlers. */
+async function shareScripted(count, handlersOf) {
+  const definition = await definitionWith("ww_impl!(update: ww_firmware_update::FirmwareUpdate);");
+  const labs = [];
+  for (let at = 0; at < count; at++) {
+    const done = () => ok;
+    const update = { begin: () => TRANSFER, write: done, finish: done, abort: done, status() {} };
+    Object.assign(
+      update,
+      { restart: () => false },
+      handlersOf(() => labs[at]),
+    );
+    labs.push(await sharedLab(`line1/${at}`, { definition, handlers: () => ({ update }) }));
+  }
+  await overNats(labs, broker);
+}
+
+test("update works on as many devices at once as it may, and on no more", async () => {
+  const atWork = { now: 0, most: 0 };
+  await shareScripted(7, () => ({
+    async begin() {
+      atWork.most = Math.max(atWork.most, ++atWork.now);
+      await eventually(() => atWork.most >= 3);
+      await sleep(300);
+      return TRANSFER;
+    },
+    finish: () => (atWork.now--, ok),
+  }));
+  await outputOf(wwx(updateArgs(imageOf(100), ...PATIENT, "--concurrency", "3")));
+  assert.is(atWork.most, 3);
+});
+
+test("a device that does not come back stops the update", async () => {
+  await shareScripted(2, (lab) => ({ restart: () => (setTimeout(lab().link.unplug, 50), true) }));
+  const result = await wwx(updateArgs(imageOf(100), "--timeout", "8s"));
+  assert.equal(summaryOf(result), ["line1/0 no-answer", "line1/1 aborted"]);
+  assert.match(result.stdout, "has not come back");
+});
+
+test("the gateway serves a device through NATS, also after its host was away", async () => {
+  const greeter = await startDevice(new URL("../../examples/greeter", import.meta.url));
+  atEnd(() => greeter.stop());
+  const args = ["share", ...deviceFlags({ "hall/greeter": greeter }), "--listen", broker.address];
+  const host = await startServing(args);
+  const open = await openGateway({ greeter: `${broker.address}/hall/greeter` });
+  atEnd(() => open.close());
+  const isPresent = () => open.gateway.devices.lone.presence;
+  await eventually(isPresent);
+  const service = open.client("greeter.v1.Greeter");
+  assert.is((await service.KeepGreeting({ name: "Ada", count: 200 }).toArray()).length, 200);
+  host.child.kill("SIGKILL");
+  await eventually(() => !isPresent());
+  await startServing(args);
+  await eventually(isPresent);
+  assert.is((await service.SayHello({ name: "Ada" })).message, "Hello, Ada!");
 });
 
 test("a command ends when what it reaches is no broker", async () => {

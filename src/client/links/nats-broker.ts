@@ -1,6 +1,10 @@
 /** A connection to a NATS cluster, which finds another broker by itself when one is lost. */
+import { AsyncLocalStorage } from "node:async_hooks";
+import { subscribe, unsubscribe } from "node:diagnostics_channel";
+import type { Socket } from "node:net";
 import {
   connect,
+  type ConnectionOptions,
   createInbox,
   errors,
   type Msg,
@@ -43,6 +47,24 @@ function connectError(origin: string, cause: unknown): DeviceError {
   return new DeviceError("port-failed", `Cannot reach NATS at ${origin}: ${why}`, { cause });
 }
 
+/** After a timeout the client leaves its socket open, which would keep the process running. */
+async function dial(options: ConnectionOptions): Promise<NatsConnection> {
+  const attempt = new AsyncLocalStorage<Socket[]>();
+  const sockets: Socket[] = [];
+  const note = (news: unknown): unknown =>
+    attempt.getStore()?.push((news as { socket: Socket }).socket);
+  subscribe("net.client.socket", note);
+  try {
+    return await attempt.run(sockets, connect, options);
+  } catch (error) {
+    for (const socket of sockets) socket.destroy();
+    throw error;
+  } finally {
+    unsubscribe("net.client.socket", note);
+    attempt.disable();
+  }
+}
+
 export class Broker {
   /** Why nothing can be sent now, if so. */
   outage: DeviceError | undefined;
@@ -56,7 +78,7 @@ export class Broker {
   static async connect({ broker, origin }: NatsAddress): Promise<Broker> {
     const options = natsOptions(broker);
     try {
-      return new Broker(await connect(options), origin);
+      return new Broker(await dial(options), origin);
     } catch (cause) {
       throw connectError(origin, cause);
     }

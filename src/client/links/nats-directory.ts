@@ -85,7 +85,8 @@ function inquire(broker: Broker, { subject, question, signal, quiet }: Inquiry):
 export async function findHost(broker: Broker, name: string, signal: AbortSignal): Promise<string> {
   const [page] = await inquire(broker, { subject: findSubject(name), question: {}, signal });
   if (page) return page.id;
-  throw new DeviceError("port-missing", `No host shares a device ${name} at ${broker.origin}`);
+  const text = `No host shares a device ${name} at ${broker.origin}`;
+  throw new DeviceError("port-missing", `${text}; a prefix would end with a slash`);
 }
 
 function checkWhole(pages: Page[]): void {

@@ -95,6 +95,21 @@ export function sharingTests(test, offer) {
     assert.equal(state.cancelled, [1]);
   });
 
+  withTwo("what a client has left waiting never runs", async ({ one, other, state }) => {
+    let unblock;
+    state.onBlock = () => new Promise((resolve) => (unblock = resolve));
+    one.api.hold(1).catch(() => {});
+    await one.api.blocks.write(Uint8Array.of(1));
+    one.api.speed.set(99).catch(() => {});
+    for (const call of count(20).map(() => one.api.dispense())) call.catch(() => {});
+    await eventually(() => unblock);
+    await one.close();
+    // Its oldest call is cancelled last.
+    await eventually(() => state.cancelled.length > 0);
+    unblock();
+    assert.equal([await other.api.dispense(), state.speed], [1, 7]);
+  });
+
   withTwo("a stream is open from its first reader to its last", async (lab) => {
     const { address, one, other, state, server } = lab;
     const bystander = await client(address);

@@ -1,0 +1,22 @@
+// A sharing host. Its devices are the real server on the TypeScript engine, linked in memory.
+import { parseNatsAddress } from "../../dist/client/links/nats-address.js";
+import { serve } from "../../dist/device/index.js";
+import { NatsHost } from "../../dist/fleet/nats-host.js";
+import { SharedDevice } from "../../dist/fleet/shared-device.js";
+import { memoryLink } from "../../dist/testing/index.js";
+import { Adder, answerWith } from "./worker.js";
+
+let links;
+
+answerWith({
+  /** Apart from `share`, so that the devices' own memory is not counted as the host's. */
+  build(count) {
+    links = Array.from({ length: count }, () => memoryLink());
+    for (const { transport } of links) serve(Adder, transport, { next: (value) => value + 1 });
+  },
+  async share(prefix, address) {
+    const devices = links.map((link, at) => new SharedDevice(`${prefix}/${at}`, link.address));
+    await new NatsHost(devices, parseNatsAddress(address)).listen();
+    await Promise.all(devices.map((device) => device.start()));
+  },
+});
