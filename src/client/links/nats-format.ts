@@ -33,7 +33,7 @@ export function sessionSubject(hostId: string, name?: string): string {
   return `wwx.to.${hostId}.${name === undefined ? ">" : tokensOf(name)}`;
 }
 
-export const enum FrameKind {
+export enum FrameKind {
   Open,
   Binary,
   Text,
