@@ -108,9 +108,21 @@ export function doubtAbout({ api }: Offer, { peer }: Presence): string | undefin
   }
 }
 
+type Numbered = readonly { name: string; number: number }[];
+
+/** A new name changes nothing, but one that has moved to another's number would be misread. */
+function displaced(ours: Numbered, theirs: Numbered): string | undefined {
+  return ours.find(({ name, number }) => {
+    const namesake = theirs.find((one) => one.name === name);
+    return namesake && namesake.number !== number && theirs.some((one) => one.number === number);
+  })?.name;
+}
+
 function fieldClash(ours: DescMessage, theirs: DescMessage, seen: Set<string>): string | undefined {
   if (seen.has(`${ours.typeName} ${theirs.typeName}`)) return undefined;
   seen.add(`${ours.typeName} ${theirs.typeName}`);
+  const moved = displaced(ours.fields, theirs.fields);
+  if (moved) return `${ours.typeName}.${moved} has another number on the device`;
   for (const field of ours.fields) {
     const other = theirs.fields.find(({ number }) => number === field.number);
     if (!other) continue;
@@ -120,6 +132,8 @@ function fieldClash(ours: DescMessage, theirs: DescMessage, seen: Set<string>): 
     const isAlike =
       keys[0] === keys[1] && field.scalar === other.scalar && !field.message === !other.message;
     if (!isAlike) return `${ours.typeName}.${field.name} has another type on the device`;
+    const value = field.enum && displaced(field.enum.values, other.enum?.values ?? []);
+    if (value) return `${value} has another number on the device`;
     const inner = field.message && fieldClash(field.message, other.message!, seen);
     if (inner) return inner;
   }

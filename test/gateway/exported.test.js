@@ -121,6 +121,27 @@ test("a parameter called name does not choose the device", async () => {
   assert.is((await client.Rename({ name: "a" }, { metadata: { "wwx-device": "b" } })).value, "B:a");
 });
 
+test("firmware whose parameters or variants have changed places is not misread", async () => {
+  const version = (parameters, variants) =>
+    schemaFile(
+      `#[ww_api_root] trait Arm { fn go(${parameters}, mode: Mode); }
+      #[derive_shrink_wrap] #[ww_repr(u4)] enum Mode { ${variants} }`,
+      "arm.rs",
+    );
+  const schema = version("x: u8, y: u8", "Slow, Fast");
+  const devices = {
+    renamed: await deviceOf(version("x: u8, height: u8", "Slow, Quick"), { go() {} }),
+    swapped: await deviceOf(version("y: u8, x: u8", "Slow, Fast"), { go() {} }),
+    reversed: await deviceOf(version("x: u8, y: u8", "Fast, Slow"), { go() {} }),
+  };
+  const arm = serviceIn(exportProto((await loadSchema(schema)).api).text);
+  const client = (await gatewayOf(devices, { schema })).client(arm);
+  const go = (name) => client.Go({ name, mode: SLOW });
+  await go("renamed");
+  await failsWith(go("swapped"), Code.FAILED_PRECONDITION, "GoRequest.x has another number");
+  await failsWith(go("reversed"), Code.FAILED_PRECONDITION, "MODE_SLOW has another number");
+});
+
 test("the same API in TypeScript and in Rust gives the same service", async () => {
   const texts = [];
   for (const name of ["lab.rs", "lab.ts"])
