@@ -79,9 +79,10 @@ export class Listener {
     };
     // A new server has new ticket keys, so no session from the old roots can be resumed.
     const secure = tls.createServer(options, (socket) => {
+      // Reading it also clears the error that a bad signature leaves, which would end the connection.
+      const certificate = socket.getPeerX509Certificate();
       // A resumed session can count as authorized though it never had a certificate.
-      const certificate = socket.authorized ? socket.getPeerX509Certificate() : undefined;
-      if (roots && certificate) {
+      if (roots && certificate && socket.authorized) {
         // The roots may have changed during the handshake.
         if (!this.#stillTrusts(roots)) return void socket.destroy();
         const expiresAt = Date.parse(certificate.validTo);

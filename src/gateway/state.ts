@@ -7,6 +7,7 @@ import { join } from "node:path";
 const LAYOUT_FILE = "state.json";
 const LAYOUT_VERSION = 1;
 const DRAFT_PREFIX = ".wwx-draft-";
+const OUR_FILES = /^((key|certificate)\.pem|(state|token-key|enrollment|client-.+)\.json)$/;
 /** A younger draft may belong to another process that is still writing. */
 const ABANDONED_AFTER_MS = 60_000;
 const HAS_MODES = process.platform !== "win32";
@@ -15,13 +16,20 @@ function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException).code;
 }
 
+function isOurs(name: string): boolean {
+  return name.startsWith(DRAFT_PREFIX) || OUR_FILES.test(name);
+}
+
+function ownedMode(path: string): number {
+  const { uid, mode } = fs.statSync(path);
+  if (uid === process.geteuid?.()) return mode;
+  throw new Error(`it belongs to user ${uid}. Run as that user, or change its owner.`);
+}
+
 /** Whoever can write to the folder can add an admin to it. */
-function makePrivate(folder: string, isOurs: boolean): void {
-  const { uid, mode } = fs.statSync(folder);
-  if (uid !== process.geteuid?.()) {
-    throw new Error(`it belongs to user ${uid}. Run as that user, or name another folder.`);
-  }
-  if (isOurs && mode & 0o077) fs.chmodSync(folder, 0o700);
+function makePrivate(folder: string, holdsOnlyOurs: boolean): void {
+  const mode = ownedMode(folder);
+  if (holdsOnlyOurs && mode & 0o077) fs.chmodSync(folder, 0o700);
   else if (mode & 0o022) throw new Error("other users can write to it. Name a new folder.");
 }
 
@@ -29,7 +37,7 @@ function prepare(folder: string): void {
   fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
   const names = fs.readdirSync(folder);
   const drafts = names.filter((name) => name.startsWith(DRAFT_PREFIX));
-  if (HAS_MODES) makePrivate(folder, names.includes(LAYOUT_FILE) || names.length === drafts.length);
+  if (HAS_MODES) makePrivate(folder, names.every(isOurs));
   for (const path of drafts.map((name) => join(folder, name))) {
     const writtenAt = fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
     if (Date.now() - writtenAt > ABANDONED_AFTER_MS) fs.rmSync(path, { force: true });
@@ -81,7 +89,7 @@ export class State {
     const path = this.pathOf(name);
     try {
       // As after a restore from a backup.
-      if (HAS_MODES && fs.statSync(path).mode & 0o077) fs.chmodSync(path, 0o600);
+      if (HAS_MODES && ownedMode(path) & 0o077) fs.chmodSync(path, 0o600);
       return fs.readFileSync(path, "utf8");
     } catch (error) {
       if (codeOf(error) === "ENOENT") return undefined;

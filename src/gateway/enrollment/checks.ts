@@ -97,18 +97,24 @@ async function checkHandshake(enrollment: Enrollment, key: string): Promise<void
   }
 }
 
-export async function checkEnrollment(enrollment: Enrollment, key: string): Promise<void> {
-  checkFields(enrollment);
-  const chain = chainOf(enrollment);
-  checkLeaf(chain[0], enrollment, key);
-  checkChain(chain, rootsOf(enrollment));
-  await checkHandshake(enrollment, key);
-}
-
 /** Goes by the signature: anyone can take the signer's name. */
-export function checkSameSigner(current: Enrollment, next: Enrollment): void {
+function checkSameSigner(current: Enrollment, next: Enrollment): void {
   const [leaf, ...above] = chainOf(current);
   const signer = [...above, ...rootsOf(current)].find((one) => isSignedBy(leaf, one));
   if (signer && chainOf(next)[0].verify(signer.publicKey)) return;
   throw new Error("the certificate has another signer than the present one");
+}
+
+/** `current` is what it would replace. */
+export async function checkEnrollment(
+  enrollment: Enrollment,
+  key: string,
+  current?: Enrollment,
+): Promise<void> {
+  checkFields(enrollment);
+  const chain = chainOf(enrollment);
+  checkLeaf(chain[0], enrollment, key);
+  checkChain(chain, rootsOf(enrollment));
+  if (current) checkSameSigner(current, enrollment);
+  await checkHandshake(enrollment, key);
 }

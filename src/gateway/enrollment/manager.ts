@@ -36,7 +36,13 @@ function clientFor(enrollment: Enrollment, key: string): Client {
         ? undefined
         : new Error(`the manager's certificate lacks the alternative name ${endpoint.host}`),
   });
-  return new Client(`dns:${formatEndpoint(endpoint)}`, secure, CHANNEL_OPTIONS);
+  const address = formatEndpoint(endpoint);
+  return new Client(`dns:${address}`, secure, {
+    ...CHANNEL_OPTIONS,
+    "grpc.default_authority": address,
+    // grpc-js would send an IP address as TLS's server name, which Node warns of or refuses.
+    ...(isIP(endpoint.host) ? { "grpc.ssl_target_name_override": "manager.invalid" } : {}),
+  });
 }
 
 /** Both methods take the node's address as field 1. Rejects with a StatusError. */

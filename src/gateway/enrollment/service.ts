@@ -8,7 +8,7 @@ import type { Call } from "../call.js";
 import { type Gateway, type Handler, NO_TARGET } from "../server.js";
 import { Code, StatusError } from "../status.js";
 import { rootsOf } from "./certificates.js";
-import { checkEnrollment, checkSameSigner } from "./checks.js";
+import { checkEnrollment } from "./checks.js";
 import { callManager, isManager } from "./manager.js";
 import type { Policy } from "./policy.js";
 import type { Enrollment, EnrollmentStore } from "./store.js";
@@ -47,14 +47,12 @@ function sentIn(call: Call): Message {
   throw new StatusError(Code.INVALID_ARGUMENT, "the request has no enrollment");
 }
 
-/** `current` is what it would replace. */
 async function checked(sent: Message, key: string, current?: Enrollment): Promise<Enrollment> {
   const textOf = (bytes: Uint8Array): string => new TextDecoder().decode(bytes);
   const [certificate, rootCas] = [sent.certificate, sent.rootCas].map(textOf);
   const enrollment = { ...namesOf(sent), certificate, rootCas };
   try {
-    await checkEnrollment(enrollment, key);
-    if (current) checkSameSigner(current, enrollment);
+    await checkEnrollment(enrollment, key, current);
   } catch (error) {
     throw new StatusError(Code.INVALID_ARGUMENT, messageOf(error));
   }
