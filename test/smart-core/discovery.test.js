@@ -1,7 +1,10 @@
 // Names, sub-names, what a hub asks of a node, and devices that come and go.
+import { credentials } from "@grpc/grpc-js";
 import * as assert from "uvu/assert";
-import { Code, failsWith, openGateway } from "../support/grpc.js";
-import { eventually } from "../support/projects.js";
+import { startGateway } from "../../dist/gateway/start.js";
+import { selfSignedOf, tokenFor } from "../support/access.js";
+import { clientOf, Code, failsWith, openGateway } from "../support/grpc.js";
+import { eventually, outputOf, project, scratchFolder, wwx } from "../support/projects.js";
 import { startDevice } from "../support/xs.js";
 import {
   ADD,
@@ -154,6 +157,54 @@ test("hails outlast the gateway, and a device that is gone stays listed", async 
     await eventually(() => !node.gateway.devices.get(name).presence);
     await failsWith(api("HailApi").GetHail({ name, id }), Code.UNAVAILABLE, /annex is absent/);
     assert.is(traitsOf(await api("MetadataApi").GetMetadata({ name })), "Hail Metadata Press");
+  } finally {
+    await node.close();
+    await board.stop();
+  }
+});
+
+test("lists, their pages and their totals hold only the caller's zone", async () => {
+  const board = await startDevice(HALL, { fifo: 2048 });
+  const state = scratchFolder();
+  const devices = [{ name: "hall", address: board.address }];
+  const listen = { host: "127.0.0.1", port: 0 };
+  const { gateway, endpoint, tokenUrl } = await startGateway({ devices, listen, state });
+  const [parent, all] = ["smartcore.traits.ParentApi", "smartcore.bos.DevicesApi"].map((name) => {
+    const trust = credentials.createSsl(selfSignedOf(state));
+    return clientOf(gateway.services.get(name), `localhost:${endpoint.port}`, trust);
+  });
+  try {
+    const token = await tokenFor({ state, tokenUrl }, { zones: ["hall/sockets", "hall/main"] });
+    const options = { metadata: { authorization: `Bearer ${token}` } };
+    await eventually(async () => (await parent.ListChildren({}, options)).totalSize > 0);
+    const page = await parent.ListChildren({ pageSize: 2 }, options);
+    const sockets = ["hall/sockets/0", "hall/sockets/1"];
+    assert.equal([namesOf(page.children), page.totalSize, page.nextPageToken], [sockets, 2, ""]);
+    assert.equal(namesOf((await all.ListDevices({}, options)).devices), sockets);
+    assert.is((await nextChange(all.PullDevices({}, options))).name, sockets[0]);
+    assert.is((await nextChange(parent.PullChildren({}, options))).newValue.name, sockets[0]);
+    await failsWith(parent.ListChildren({ name: "cellar" }, options), Code.PERMISSION_DENIED);
+  } finally {
+    for (const client of [parent, all]) client.close();
+    await gateway.close();
+    await board.stop();
+  }
+});
+
+test("a device without introspection is asked for each trait by name", async () => {
+  const cwd = project(SMART_ROOM);
+  await outputOf(wwx(["gen", "smart-room.rs", "--no-introspection"], { cwd }));
+  const board = await startDevice(cwd, { fifo: 2048 });
+  const node = await openGateway({ room: board.address });
+  try {
+    const device = node.gateway.devices.get("room");
+    await device.firstAttempt;
+    assert.is(device.presence.api, undefined);
+    const request = { name: "room", brightness: { preset: { name: "work" } } };
+    const { levelPercent } = await node
+      .client("smartcore.traits.LightApi")
+      .UpdateBrightness(request);
+    assert.is(levelPercent, 80);
   } finally {
     await node.close();
     await board.stop();
