@@ -1,5 +1,5 @@
 /** What commands share when their address is a prefix, which stands for all devices under it. */
-import { messageOf } from "../client/errors.js";
+import { DeviceError, messageOf } from "../client/errors.js";
 import { compactJson, type Json, readableJson } from "../client/json.js";
 import { addressOf, runEach, withFleet } from "../client/traits/each-device.js";
 import type { Device } from "../client/types.js";
@@ -31,7 +31,10 @@ function pathByTrait(api: Api, typed: string): string {
       places.push([resource.trait, `${path}${resource.name}.`]);
     }
   }
-  throw new Error(`${api.root.name} has no trait ${name} outside an array`);
+  throw new DeviceError(
+    "resource-missing",
+    `${api.root.name} has no trait ${name} outside an array`,
+  );
 }
 
 /** Prints one device's line. With --json it is `{ device, ok, value }` or `{ device, ok, error }`. */

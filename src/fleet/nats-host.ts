@@ -28,6 +28,11 @@ const BEAT_MS = 1000;
 const PAGE_DEVICES = 64;
 const MAX_PROBLEM = 300;
 
+/** A client must not have the host publish for it, where the brokers would refuse it. */
+function isInbox(reply: string | undefined): reply is string {
+  return Boolean(reply) && !reply!.startsWith("wwx.");
+}
+
 export class NatsHost {
   readonly #self = {
     id: randomBytes(12).toString("hex"),
@@ -116,7 +121,8 @@ export class NatsHost {
   }
 
   #answer(reply: string | undefined, listed: SharedDevice[]): void {
-    for (let start = 0; reply && start < listed.length; start += PAGE_DEVICES) {
+    if (!isInbox(reply)) return;
+    for (let start = 0; start < listed.length; start += PAGE_DEVICES) {
       const devices = listed.slice(start, start + PAGE_DEVICES).map((one) => this.#offerOf(one));
       this.#broker.publish(reply, writeJson({ ...this.#self, total: listed.length, devices }));
     }
@@ -125,7 +131,7 @@ export class NatsHost {
   #receive({ subject, reply, data }: Msg): void {
     const frame = readFrame(data);
     const device = this.#bySubject.get(subject);
-    if (!frame || !reply || !device) return;
+    if (!frame || !isInbox(reply) || !device) return;
     if (frame.version !== VERSION) {
       return this.#refuse(reply, laterVersion("The client", frame.version));
     }

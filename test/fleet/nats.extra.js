@@ -80,6 +80,15 @@ test("the format is as specified, and a repeated or skipped frame ends the sessi
   }
 });
 
+test("a host sends no reply to a subject of the format", async () => {
+  await overNats(await labsNamed("lab"), broker);
+  const connection = await rawConnection();
+  const claims = connection.subscribe("wwx.claim.other");
+  connection.publish("wwx.find.lab", '{"version":1}', { reply: claims.getSubject() });
+  await connection.request("wwx.find.lab", '{"version":1}', PATIENCE);
+  assert.is(claims.getReceived(), 0);
+});
+
 test("a client that vanishes loses its calls", async () => {
   const [lab] = await labsNamed("lab");
   await overNats([lab], broker);
