@@ -71,7 +71,8 @@ test("an NKey, and a file of credentials", async () => {
   const seed = Buffer.from(user.getSeed()).toString();
   const unlimited = { subs: -1, data: -1, payload: -1 };
   const limits = { ...unlimited, conn: -1, wildcards: true };
-  const block = (title, text) => `-----BEGIN ${title}-----\r\n${text}\r\n------END ${title}------`;
+  const block = (title, text) =>
+    `-----BEGIN ${title}----- \r\n${text} \r\n------END ${title}------`;
   const userJwt = jwtOf(account, user, { type: "user", ...unlimited });
   writeFiles(folder, {
     "user.nk": `${seed}\n`,

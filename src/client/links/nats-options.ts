@@ -30,7 +30,7 @@ function authenticatorOf({ creds, nkey }: BrokerSettings): Authenticator | undef
   if (text === undefined) return undefined;
   const seed = /^\s*(S[A-Z2-7]{57})\s*$/m.exec(text)?.[1] ?? "";
   const authenticator = creds
-    ? credsAuthenticator(Buffer.from(`${text}\n`))
+    ? credsAuthenticator(Buffer.from(`${text.replace(/^[ \t]+|[ \t]+$/gm, "")}\n`))
     : nkeyAuthenticator(Buffer.from(seed));
   try {
     // Otherwise a faulty file would show only as a broker that hangs up.
