@@ -8,7 +8,6 @@ import { loadSchema } from "../schema/load.js";
 import { connectOptions, type DeviceOptions, deviceOptions } from "./device.js";
 import { untilInterrupted } from "./interruption.js";
 import { print, report, warn } from "./terminal.js";
-import { Tracer } from "./trace.js";
 import { ADDRESS_ARGUMENT, examples, integer } from "./usage.js";
 
 interface Options extends DeviceOptions {
@@ -54,9 +53,7 @@ async function run(address: string | undefined, options: Options): Promise<void>
   if (address !== undefined) await linksTo(address);
   const api = schema === undefined ? undefined : (await loadSchema(schema, { root, include })).api;
   const description = api && compileApi(api, { introspection: true }).definition.description;
-  const tracer = new Tracer();
-  tracer.api = api;
-  const connect = { ...connectOptions(options, tracer), timeout };
+  const connect = { ...connectOptions(options), timeout };
   const server = await listen({ address, listPorts, connect, description }, options.port);
   print(options.json ? JSON.stringify({ url: server.url }) : server.url);
   report("Open this address in a browser. Ctrl-C stops the console.");

@@ -6,7 +6,14 @@ import { nodeResolve } from "@rollup/plugin-node-resolve";
 import { rollup } from "rollup";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { checkout, outputOf, scratchFolder, start, writeFiles } from "../support/projects.js";
+import {
+  checkout,
+  eventually,
+  outputOf,
+  scratchFolder,
+  start,
+  writeFiles,
+} from "../support/projects.js";
 import { whileSimulated } from "../support/simulated.js";
 
 const QUIET = ["--no-audit", "--no-fund", "--prefer-offline"];
@@ -43,6 +50,18 @@ async function tarball() {
   return join(folder, JSON.parse(packed)[0].filename);
 }
 
+async function checkConsole(cli) {
+  const running = start(process.execPath, [cli, "console", "--port", "0"]);
+  await eventually(() => running.stdout.includes("\n") || running.child.exitCode !== null);
+  try {
+    assert.ok(running.stdout, running.stderr);
+    const script = await fetch(`${running.stdout.trim()}console.js`);
+    assert.match(await script.text(), "Connect to a device");
+  } finally {
+    running.child.kill();
+  }
+}
+
 /** Installs into an empty folder, and goes from there to a device that answers. */
 async function installAndUse(source, ...flags) {
   const folder = scratchFolder();
@@ -55,6 +74,7 @@ async function installAndUse(source, ...flags) {
     assert.match(await run(lamp, "node", "host.js", address), "brightness: 0.5");
   };
   await whileSimulated(lamp, use, join(folder, "node_modules/.bin/wwx"));
+  await checkConsole(join(folder, "node_modules/.bin/wwx"));
   assert.match(await run(lamp, "npm", "test"), /pass 2\n/);
   await run(lamp, "npm", "run", "build");
   assert.ok(existsSync(join(lamp, "build/manifest.json")));

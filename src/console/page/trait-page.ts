@@ -141,7 +141,7 @@ export class TraitPage {
       this.#pager(first),
       ...sections,
       resources.length === 0 && h("p", "muted", "This trait has no resources."),
-      section("stream", "Running elsewhere", elsewhere),
+      section("elsewhere", "Running elsewhere", elsewhere),
     );
     for (const card of cards) card.show?.(signal);
   }

@@ -4,6 +4,7 @@ import type { Field, Type } from "../../schema/model.js";
 import { propertyName } from "../../schema/names.js";
 import { carriesData, isByte, isNullable, isUnit, valueFields } from "../../schema/types.js";
 import { h } from "./dom.js";
+import { helpView } from "./wording.js";
 
 type Bag = Record<string, Json>;
 
@@ -80,6 +81,9 @@ function viewOf(type: Type, json: Json, budget: { rows: number }): HTMLElement {
   const bag = json as Bag;
   const affords = (rows: number): boolean => rows > 0 && (budget.rows -= rows) >= 0;
   if (type.kind === "box") return viewOf(type.inner, json, budget);
+  if (type.kind === "option" && type.inner.kind === "struct" && json !== null) {
+    return viewOf(type.inner, json, budget);
+  }
   if (type.kind === "result") {
     const [inner, value] = bag.ok ? [type.ok, bag.value] : [type.error, bag.error];
     const badge = bag.ok ? h("span", "badge good", "Ok") : h("span", "badge", "Err");
@@ -102,8 +106,7 @@ function viewOf(type: Type, json: Json, budget: { rows: number }): HTMLElement {
   const view = h("span", { class: "value", "data-long": text.length > 24 }, text);
   if (type.kind !== "enum") return view;
   const tag = carriesData(type) ? bag.tag : json;
-  const docs = type.variants.find(({ name }) => name === tag)!.docs.join(" ");
-  return h("span", {}, view, docs !== "" && h("span", "help", docs.trim()));
+  return h("span", {}, view, helpView(type.variants.find(({ name }) => name === tag)!.docs));
 }
 
 export function valueView(type: Type, value: unknown): HTMLElement {

@@ -33,10 +33,19 @@ function withCode(paragraph: string): Child[] {
   return parts.map((part, index) => (index % 2 === 1 ? h("code", {}, part) : part));
 }
 
+/** The docs of a field or a variant, as one short paragraph. */
+export function helpView(docs: readonly string[]): HTMLElement | undefined {
+  const text = docs.join(" ").trim();
+  return text === "" ? undefined : h("span", "help", ...withCode(text));
+}
+
 /** Of Markdown, only paragraphs, the lines of a list and `code` are honoured. */
 export function docsView(docs: readonly string[]): HTMLElement | undefined {
-  const text = docs.map((line) => line.trim()).join("\n");
-  if (text.trim() === "") return undefined;
+  const text = docs
+    .map((line) => line.trim())
+    .join("\n")
+    .trim();
+  if (text === "") return undefined;
   const paragraphs = text.split(/\n{2,}/, MAX_DOC_PARTS).map((paragraph) => {
     return h("p", {}, ...withCode(paragraph.replace(/\n(?![-*] |\d+\. )/g, " ")));
   });

@@ -1,11 +1,12 @@
 /** Editors whose parts come and go. A part is made when it is needed, so types may be recursive. */
 import type { Json } from "../../../client/json.js";
 import { button, fill, h, select } from "../dom.js";
+import { helpView } from "../wording.js";
 import type { Editor } from "./editor.js";
 
 interface Choice {
   name: string;
-  help?: string;
+  docs?: readonly string[];
   editor?(): Editor | undefined;
   /** Makes the whole value from what `editor` has read. */
   wrap(inner: unknown): unknown;
@@ -21,7 +22,7 @@ export function choiceEditor(label: string, choices: Choice[], chosen: number): 
   function show(): void {
     const choice = choices[menu.selectedIndex];
     if (!editors.has(choice)) editors.set(choice, choice.editor?.());
-    fill(slot, editors.get(choice)?.element, choice.help && h("span", "help", choice.help));
+    fill(slot, editors.get(choice)?.element, helpView(choice.docs ?? []));
   }
 
   menu.onchange = show;

@@ -14,6 +14,7 @@ import { typeName } from "../../../schema/type-name.js";
 import { carriesData, isByte, isNullable, isUnit, valueFields } from "../../../schema/types.js";
 import { ZeroValues } from "../../../sim/zero-value.js";
 import { fill, h } from "../dom.js";
+import { helpView } from "../wording.js";
 import { choiceEditor, listEditor } from "./containers.js";
 import { type Editor, switchEditor, textEditor } from "./editor.js";
 
@@ -46,8 +47,7 @@ function countParts(json: Json, limit: number): number {
 export function fieldRows(fields: Field[], editors: Pick<Editor, "element">[]): HTMLElement {
   const rows = fields.map(({ name, type, docs }, at) => {
     const label = h("span", "label", name, h("span", "signature", typeName(type)));
-    const help = docs.length > 0 && h("span", "help", docs.join(" ").trim());
-    return h("div", "field", label, h("div", "control", editors[at].element, help));
+    return h("div", "field", label, h("div", "control", editors[at].element, helpView(docs)));
   });
   return h("div", "fields", ...rows);
 }
@@ -88,7 +88,7 @@ function enumEditor(type: EnumType, json: Json, label: string): Editor {
   const { tag, value } = carriesData(type) ? (json as Bag) : { tag: json, value: undefined };
   const choices = variants.map((variant) => ({
     name: variant.name,
-    help: variant.docs.join(" ").trim(),
+    docs: variant.docs,
     wrap: (inner: unknown) => ({ tag: variant.name, value: inner }),
     editor() {
       const payload = payloadOf(variant);
@@ -134,7 +134,7 @@ function innerEditor(type: Type, json: Json | undefined, label: string): Editor 
 function editorOf(type: Type, json: Json, label: string): Editor {
   if ((type.kind === "vec" || type.kind === "array") && isByte(type.element)) {
     const text = toHex(Uint8Array.from(json as number[]), " ");
-    const hint = "bytes in hex, such as 0a 1b";
+    const hint = "hex, as 0a 1b";
     return textEditor(type, label, { text, hint, isMultiline: text.length > 96 });
   }
   if (countParts(json, MAX_CONTROLS) > MAX_CONTROLS) return jsonEditor(type, json, label);
