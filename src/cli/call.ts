@@ -4,10 +4,10 @@ import { toJson } from "../client/json.js";
 import type { Method } from "../schema/model.js";
 import { spellFields } from "../schema/spelling.js";
 import { isUnit, valueFields } from "../schema/types.js";
-import { callOptions, type DeviceOptions, deviceOptions, withPlan } from "./device.js";
+import { callOptions, type DeviceOptions, deviceOptions } from "./device.js";
 import { STDIN, textOf } from "./input.js";
-import { findTarget, wrongKind } from "./resource-path.js";
-import { printJson } from "./results.js";
+import { printFromEach } from "./many-devices.js";
+import { wrongKind } from "./resource-path.js";
 import { ADDRESS_ARGUMENT, examples, UsageError } from "./usage.js";
 
 function argumentsOf(method: Method, path: string, texts: string[]): unknown[] {
@@ -34,16 +34,14 @@ async function call(
     throw new UsageError("only one argument can come from stdin");
   }
   const texts = await Promise.all(values.map(textOf));
-  await withPlan(address, options, (api) => {
-    const target = findTarget(api, path);
+  await printFromEach(address, path, options, (target) => {
     const { resource } = target;
     if (resource.kind !== "method" || target.isWholeArray) throw wrongKind(target);
     const args = argumentsOf(resource, target.path, texts);
     return async (device) => {
       const result = await target.on(device)(...args, callOptions(options));
       const { returns } = resource;
-      if (returns && !isUnit(returns)) printJson(toJson(returns, result), options);
-      else if (options.json) printJson(null, options);
+      return returns && !isUnit(returns) ? toJson(returns, result) : undefined;
     };
   });
 }

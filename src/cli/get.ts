@@ -3,9 +3,9 @@ import { type Json, toJson } from "../client/json.js";
 import type { CallOptions, Device } from "../client/types.js";
 import type { Property, Resource } from "../schema/model.js";
 import { propertyName } from "../schema/names.js";
-import { callOptions, type DeviceOptions, deviceOptions, withPlan } from "./device.js";
-import { findTarget, type Target, wrongKind } from "./resource-path.js";
-import { printJson } from "./results.js";
+import { callOptions, type DeviceOptions, deviceOptions } from "./device.js";
+import { printFromEach } from "./many-devices.js";
+import { type Target, wrongKind } from "./resource-path.js";
 import { ADDRESS_ARGUMENT, examples } from "./usage.js";
 
 function isReadable(resource: Resource): resource is Property {
@@ -38,10 +38,9 @@ export function define(command: Command): void {
       "a property; a trait, for all its properties; an array, for its indices",
     )
     .action(async (address: string, path: string, options: DeviceOptions) => {
-      const json = await withPlan(address, options, (api) => {
-        return readerOf(findTarget(api, path), callOptions(options));
+      await printFromEach(address, path, options, (target) => {
+        return readerOf(target, callOptions(options));
       });
-      printJson(json, options);
     });
   examples(command, [
     "wwx get /dev/ttyUSB0 speed",
