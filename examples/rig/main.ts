@@ -2,7 +2,8 @@ import { deferred, ok, type RequestId, serve } from "wireweaver-xs/device";
 import { serial } from "wireweaver-xs/serial";
 import { port } from "./board.js";
 import { type MotorError, Rig, type Status } from "./generated/rig.js";
-import { dispenser, fan, lamp, RAIL_END, readTemperature, Stepper, valve } from "./hardware.js";
+import { dispenser, fan, lamp, readTemperature, valve } from "./hardware.js";
+import { RAIL_END, Stepper } from "./parts.js";
 
 let move: RequestId = 0;
 const motor = new Stepper(() => server.api.moveMotor.reply(move, ok));
@@ -45,12 +46,7 @@ const server = serve(Rig, serial(port), {
   // The second function runs if the caller gives up or goes away.
   moveMotor: deferred(startMove, () => motor.stop()),
   dispense: () => ++dispenser.doses,
-  fan: {
-    setSpeed: (rpm) => (fan.rpm = rpm),
-    speed: () => fan.rpm,
-  },
-  valve: {
-    setOpen: (open) => (valve.open = open),
-    isOpen: () => valve.open,
-  },
+  // Any object with a trait's methods can be its handlers.
+  fan,
+  valve,
 });

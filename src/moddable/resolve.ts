@@ -24,7 +24,7 @@ function nativeModule(): string {
   return functions.join("\n");
 }
 
-function scriptAt(stem: string): string | undefined {
+export function scriptAt(stem: string): string | undefined {
   return [`${stem}.ts`, `${stem}.js`].find(existsSync);
 }
 

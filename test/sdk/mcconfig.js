@@ -5,6 +5,10 @@ import { ownPath, runTool } from "../../dist/sim/tools.js";
 
 export const OUTPUT = ownPath("build/sdk");
 
+const OUR_WARNING = /^(?=.*warning).*wwx[_/]/;
+/** The linker freezes a generator function, and then reports that it has left its prototype. */
+const OF_GENERATOR = /\.prototype\.\w+\.prototype: not frozen/;
+
 /** A project of nothing but this manifest. */
 export function projectWith(name, manifest) {
   const folder = join(OUTPUT, "projects", name);
@@ -25,6 +29,6 @@ export async function build(project, { debug = false, mod = false } = {}) {
   const log = await runTool("sh", command, project);
   return {
     file: join(OUTPUT, "bin/lin/mc", mode, name, mod ? "mc.xsa" : "mc.so"),
-    warnings: log.split("\n").filter((line) => /warning/.test(line) && /wwx[_/]/.test(line)),
+    warnings: log.split("\n").filter((line) => OUR_WARNING.test(line) && !OF_GENERATOR.test(line)),
   };
 }

@@ -30,7 +30,7 @@ async function end(child) {
 }
 
 /** Resolves to `{ address, output, stop() }` once the app has opened its port. */
-export async function startInMcsim(files, { patience = PATIENCE_MS } = {}) {
+export async function startInMcsim(files) {
   const home = mkdtempSync(join(tmpdir(), "wwx-mcsim-"));
   mkdirSync(join(home, ".config"));
   const display = spawn("Xvfb", ["-displayfd", "1", "-nolisten", "tcp"]);
@@ -39,7 +39,11 @@ export async function startInMcsim(files, { patience = PATIENCE_MS } = {}) {
     once(display, "exit").then(() => Promise.reject(new Error("Xvfb has ended"))),
   ]);
   const device = { address: join(home, "port"), output: "", stop };
-  const xsbug = await startDebugger((text) => (device.output += text));
+  let onAbort;
+  const xsbug = await startDebugger((text) => {
+    device.output += text;
+    if (text.startsWith("XS abort")) onAbort("the app has aborted");
+  });
   const mcsim = spawn("mcsim", [join(process.env.MODDABLE, "build/simulators"), ...files], {
     env: {
       PATH: process.env.PATH,
@@ -63,10 +67,11 @@ export async function startInMcsim(files, { patience = PATIENCE_MS } = {}) {
 
   mcsim.stderr.on("data", (text) => (device.output += text));
   const failure = await new Promise((resolve) => {
+    onAbort = resolve;
     mcsim.stdout.on("data", (text) => String(text).includes("serving on") && resolve());
     mcsim.on("error", (error) => resolve(error.message));
     mcsim.on("exit", (status, signal) => resolve(`mcsim ended with ${signal ?? status}`));
-    setTimeout(resolve, patience, "the app has opened no port").unref();
+    setTimeout(resolve, PATIENCE_MS, "the app has opened no port").unref();
   });
   if (!failure) return device;
   await stop();
