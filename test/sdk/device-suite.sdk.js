@@ -5,9 +5,15 @@ import { firmware, runDeviceSuite } from "../device/suite.js";
 import { build, projectWith } from "./mcconfig.js";
 import { startInMcsim } from "./mcsim.js";
 
+/** Enough for every feature, as docs/moddable.md says. */
+const STACK_SLOTS = 320;
+
 for (const debug of [false, true]) {
   runDeviceSuite(`the device suite in mcsim, ${debug ? "debug" : "release"} build`, async () => {
-    const app = projectWith("suite", { include: await buildApp(firmware) });
+    const app = projectWith("suite", {
+      include: await buildApp(firmware),
+      creation: { stack: STACK_SLOTS },
+    });
     const { file, warnings } = await build(app, { debug });
     assert.equal(warnings, []);
     return startInMcsim([file]);
