@@ -15,7 +15,8 @@ const LEAST_RATIO = 0.5;
 /** A leak of the smallest object for each call would be more. */
 const MOST_BYTES_PER_CALL = 8;
 const ROUNDS = 5;
-const WARM_UP_CALLS = 10_000;
+/** The compiler is still at work on either server until about then. */
+const WARM_UP_CALLS = 30_000;
 
 const { values } = parseArgs({
   options: {

@@ -1,11 +1,12 @@
 // A gateway for the devices in its argument or, without any, grpc-js alone with the same options.
 import { promisify } from "node:util";
 import { Server, ServerCredentials } from "@grpc/grpc-js";
-import { SERVER_OPTIONS } from "../../dist/gateway/server.js";
+import { SERVER_OPTIONS, tuneCollector } from "../../dist/gateway/server.js";
 import { startGateway } from "../../dist/gateway/start.js";
 import { PATH } from "./load.js";
 
 async function serveEcho() {
+  tuneCollector();
   const server = new Server(SERVER_OPTIONS);
   const same = (bytes) => bytes;
   server.register(PATH, ({ request }, answer) => answer(null, request), same, same, "unary");

@@ -38,7 +38,7 @@ export class Call {
     readonly client: Client,
     surface: Surface,
     answer: sendUnaryData<Buffer> | undefined,
-    private readonly onEnd: (call: Call) => void,
+    private readonly onEnd: () => void,
   ) {
     this.#surface = surface;
     this.#answer = answer;
@@ -139,7 +139,7 @@ export class Call {
   #end(reason: StatusError | undefined): void {
     if (this.#ended) return;
     this.#ended = true;
-    this.onEnd(this);
+    this.onEnd();
     if (!reason) return;
     this.#reason = reason;
     this.#controller?.abort(reason);

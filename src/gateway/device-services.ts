@@ -8,6 +8,7 @@ import type { Call, Response } from "./call.js";
 import type { GatewayConfig } from "./config.js";
 import type { NamedDevice, Presence } from "./devices.js";
 import { clashBetween, doubtAbout, type Offer, offerOf, refusing, type Route } from "./offers.js";
+import { OpenCalls } from "./open-calls.js";
 import { DEVICE_METADATA, type Gateway, requestedName } from "./server.js";
 import { Code, StatusError } from "./status.js";
 
@@ -19,11 +20,15 @@ interface Attachment {
   routes: Map<string, Route>;
   /** What the method that clients know was found to have against the device's. */
   clashes: WeakMap<DescMethod, string | undefined>;
-  calls: Set<Call>;
+  calls: OpenCalls;
 }
 
-function keyOf({ parent, name }: DescMethod): string {
-  return `${parent.typeName}/${name}`;
+const keys = new WeakMap<DescMethod, string>();
+
+/** The same string each time, which a map need not hash again. */
+function keyOf(method: DescMethod): string {
+  if (!keys.has(method)) keys.set(method, `${method.parent.typeName}/${method.name}`);
+  return keys.get(method)!;
 }
 
 export class DeviceServices {
@@ -130,10 +135,14 @@ export class DeviceServices {
   #attach(device: NamedDevice): void {
     const { presence, name } = device;
     if (!presence) return;
-    const attachment: Attachment = { routes: new Map(), clashes: new WeakMap(), calls: new Set() };
+    const attachment: Attachment = {
+      routes: new Map(),
+      clashes: new WeakMap(),
+      calls: new OpenCalls(),
+    };
     this.#attachments.set(presence, attachment);
     presence.lost.addEventListener("abort", () => {
-      for (const call of attachment.calls) call.fail(presence.lost.reason as StatusError);
+      for (const call of attachment.calls.list()) call.fail(presence.lost.reason as StatusError);
     });
     try {
       for (const route of this.#routesTo(device, presence))
@@ -159,11 +168,11 @@ export class DeviceServices {
         `device ${device.name} is busy with ${MOST_CALLS} calls`,
       );
     }
-    calls.add(call);
+    const place = calls.add(call);
     try {
       return await route.handler(call);
     } finally {
-      calls.delete(call);
+      calls.remove(place);
     }
   }
 }

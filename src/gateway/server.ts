@@ -1,10 +1,12 @@
 /** The gRPC server: its services, and the one way by which every call reaches its handler. */
 import { setTimeout as sleep } from "node:timers/promises";
+import { setFlagsFromString } from "node:v8";
 import { type DescMethod, type DescService, ScalarType } from "@bufbuild/protobuf";
 import { type sendUnaryData, Server, ServerCredentials } from "@grpc/grpc-js";
 import { Call, type Response, type Surface } from "./call.js";
 import type { Devices } from "./devices.js";
 import { Listener } from "./listener.js";
+import { OpenCalls } from "./open-calls.js";
 import type { State } from "./state.js";
 import { asStatus, Code, StatusError } from "./status.js";
 
@@ -18,6 +20,14 @@ export const SERVER_OPTIONS = {
   // A client that vanishes must not keep a device's few calls for ever.
   "grpc.keepalive_time_ms": 60_000,
 };
+
+/**
+ * Calls wait for devices, so V8 takes some of their objects for long-lived and makes them among the
+ * old ones. From there these keep all of an ended call alive until the next full collection.
+ */
+export function tuneCollector(): void {
+  setFlagsFromString("--no-allocation-site-pretenuring");
+}
 
 const KINDS = {
   unary: "unary",
@@ -60,7 +70,7 @@ export class Gateway {
   /** May give a call that the guard has admitted another handler than its service's. */
   divert: ((call: Call) => Handler | undefined) | undefined;
   readonly #server = new Server(SERVER_OPTIONS);
-  readonly #calls = new Set<Call>();
+  readonly #calls = new OpenCalls();
   readonly #closers: (() => unknown)[] = [];
   #onIdle: (() => void) | undefined;
   #closing: Promise<void> | undefined;
@@ -70,6 +80,7 @@ export class Gateway {
     readonly state: State,
     readonly log: (line: string) => void,
   ) {
+    tuneCollector();
     const injector = this.#server.createConnectionInjector(ServerCredentials.createInsecure());
     this.listener = new Listener(["h2"], (socket) => injector.injectConnection(socket));
   }
@@ -112,15 +123,15 @@ export class Gateway {
 
   #begin(method: DescMethod, surface: Surface, answer?: sendUnaryData<Buffer>): Call {
     const client = this.listener.clientAt(surface.getPeer());
-    const call = new Call(method, client, surface, answer, this.#forget);
-    this.#calls.add(call);
+    const call = new Call(method, client, surface, answer, () => this.#forget(place));
+    const place = this.#calls.add(call);
     return call;
   }
 
-  readonly #forget = (call: Call): void => {
-    this.#calls.delete(call);
+  #forget(place: number): void {
+    this.#calls.remove(place);
     if (this.#calls.size === 0) this.#onIdle?.();
-  };
+  }
 
   async #serve(
     call: Call,
@@ -150,11 +161,11 @@ export class Gateway {
     const status = new StatusError(Code.UNAVAILABLE, "the gateway is shutting down");
     this.listener.stopAccepting();
     const clientsGone = new Promise((resolve) => this.#server.tryShutdown(resolve));
-    for (const call of this.#calls) if (call.method.proto.serverStreaming) call.fail(status);
+    for (const call of this.#calls.list()) if (call.method.proto.serverStreaming) call.fail(status);
     if (this.#calls.size > 0) {
       await atMost(GRACE_MS, new Promise<void>((resolve) => (this.#onIdle = resolve)));
     }
-    for (const call of this.#calls) call.fail(status);
+    for (const call of this.#calls.list()) call.fail(status);
     await atMost(FAREWELL_MS, clientsGone);
     this.listener.close();
     for (const closer of this.#closers) await closer();
