@@ -119,6 +119,12 @@ test("renaming a field and adding an enum's value break nothing", () => {
   assert.is(breaksBetween(version("a", ""), version("b", "Y = 1;")), "");
 });
 
+test("a removed field keeps its place when its type has gone too", () => {
+  const types = "message Old { repeated Old more = 1; E e = 2; } enum E { Z = 0; }";
+  const before = schemaOf("Old a = 1; E e = 2; oneof o { Old b = 3; } bool c = 4;", ECHO, types);
+  assert.is(breaksBetween(before, schemaOf("reserved 1 to 3; bool c = 4;")), "");
+});
+
 test("what the format cannot bridge is reported", () => {
   const cases = [
     ["int32 a = 1;", "int64 a = 1;", /\.a: /],
