@@ -44,12 +44,17 @@ test("a mod has neither C nor the port, and runs when it is imported", async () 
   assert.not.match(source("mod"), "export default");
 });
 
-test("main becomes a function, unless it exports or awaits", async () => {
+test("main becomes a function, unless it exports, awaits or binds C", async () => {
   const mainOf = async (text) => (await built(folderWith({ "main.js": text }))).source("main");
   const plain = await mainOf('import Timer from "timer"; Timer.set(async () => await 1);');
   assert.match(plain, /^import Timer.*\s+export default function \(\) {\s+Timer.set/);
   assert.match(await mainOf("trace(1);"), /^\s*export default function \(\) {trace/);
-  for (const text of ["await trace(1);", "for await (const x of y) x();", "export let x;"])
+  for (const text of [
+    "await trace(1);",
+    "for await (const x of y) x();",
+    "export let x;",
+    'native("f")();',
+  ])
     assert.not.match(await mainOf(text), "function");
 });
 
