@@ -187,7 +187,7 @@ export class Core implements LinkHost, Served {
   }
 
   /** Serves the current request at a leaf. */
-  perform(row: number): void {
+  perform(row: number): true {
     const kind = this.kindAt(row);
     const args = this.lender.tuple(2);
     args[0] = this;
@@ -195,6 +195,7 @@ export class Core implements LinkHost, Served {
     const outcome = this.attempt(kind.serve, kind, args);
     if (outcome instanceof Thrown) this.fail(this.request.seq, outcome.error);
     this.lender.release();
+    return true;
   }
 
   /** The current request's payload, for `run`. Undefined if it is malformed. */

@@ -22,9 +22,10 @@ export const methods = /*#__PURE__*/ Object.freeze<ResourceKind>({
     const handler = core.handlers[row] as Deferring;
     const run = typeof handler === "function" ? handler : handler.run;
     const values = core.input(row, run) as unknown[] | undefined;
-    if (!values) core.reject(ErrorKind.ArgsDesFailed);
-    else if (run !== handler && "attach" in handler) core.deferred!.start(row, run, values);
-    else core.finish(row, seq, core.callMethod(row, run, values, 0));
+    if (!values) return core.reject(ErrorKind.ArgsDesFailed);
+    // Tail calls, which take none of XS's stack.
+    if (run !== handler && "attach" in handler) return core.deferred!.start(row, run, values);
+    return core.finish(row, seq, core.callMethod(row, run, values, 0));
   },
 
   answer(core, row, seq, value) {

@@ -130,6 +130,8 @@ export function route(core: Core, start: number, end: number): boolean {
     endSeries(core);
     return true;
   }
+  // A tail call: Zephyr's stack of 256 slots has no room for this frame below a handler's.
+  if (!isSeries(request.kind)) return core.perform(row);
   core.perform(row);
   endSeries(core);
   return true;
