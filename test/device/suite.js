@@ -10,7 +10,11 @@ export { firmware } from "./suite/connections.js";
 export function runDeviceSuite(label, start) {
   const test = suite(label);
   test.before(async (context) => {
-    context.device = await start();
+    context.device = await start().catch((error) => {
+      // uvu does not show what a hook throws.
+      console.error(error);
+      throw error;
+    });
     context.address = context.device.address;
   });
   test.after((context) => context.device?.stop());
