@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { type Bump, bumpDue, compareApis, type Finding } from "../schema/evolution/index.js";
 import type { Api } from "../schema/model.js";
@@ -38,9 +39,19 @@ function warnOfHandshake({ crate: old }: Api, { crate: next }: Api): void {
   }
 }
 
+/** Without its lock file, a message that has gained a field looks like a break. */
+async function warnOfMissingLock(source: string): Promise<void> {
+  if (!/\.proto$/i.test(source)) return;
+  const { lockPathOf } = await import("../schema/proto/lock-file.js");
+  if (existsSync(lockPathOf(source))) return;
+  const fix = "Copy the one that its firmware was built with.";
+  warn(`${source} has no lock file beside it, so it is laid out afresh. ${fix}`);
+}
+
 async function check(oldSource: string, newSource: string, options: DeviceOptions): Promise<void> {
   const old = await apiOf(oldSource, options);
   const next = await apiOf(newSource, options);
+  for (const source of [oldSource, newSource]) await warnOfMissingLock(source);
   const findings = compareApis(old, next);
   const bump = bumpDue(old.crate.version, findings);
   const compatible = findings.every(({ breaks }) => breaks.length === 0);

@@ -15,6 +15,7 @@ const path = folderOf({
   ),
   "broken.rs": versioned("1.3.0", "reserved!(0..=0); fn dim(level: u16);"),
   "needless.rs": versioned("2.0.0", "fn on(); fn dim(level: u8);"),
+  "lone.proto": 'syntax = "proto3"; message M {} service S { rpc Go(M) returns (M); }',
   "tree.rs": schemaOf("stream!(t: Tree);", "struct Tree { #[default] children: Vec<Tree> }"),
 });
 
@@ -49,6 +50,13 @@ test("check warns when only the version keeps peers apart", async () => {
   const { status, stderr } = await wwx(["check", path("old.rs"), path("needless.rs")]);
   assert.is(status, 0);
   assert.match(stderr, "versions 1.2.0 and 2.0.0 declare a break");
+});
+
+test("check warns of a .proto file that has no lock file", async () => {
+  const args = ["check", path("lone.proto"), path("lone.proto")];
+  assert.match((await wwx(args)).stderr, "lone.proto has no lock file");
+  await outputOf(wwx(["gen", path("lone.proto")]));
+  assert.is((await wwx(args)).stderr, "");
 });
 
 test("export gives the same text from both languages", async () => {
