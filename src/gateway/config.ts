@@ -1,9 +1,9 @@
 /** What a gateway is to do, and the TOML or JSON file that can say so. */
 import { dirname, extname, resolve } from "node:path";
-import { parse, TomlError } from "smol-toml";
 import { fail } from "../schema/diagnostics.js";
 import { nearest } from "../schema/nearest.js";
 import { Project } from "../schema/project.js";
+import { parseToml } from "../schema/rust/manifest.js";
 import { type AccessConfig, checkEnroller, checkNetwork } from "./access/options.js";
 import type { DeviceConfig } from "./devices.js";
 import type { Endpoint } from "./listener.js";
@@ -120,15 +120,7 @@ const file = table({
 function parsed(configPath: string): unknown {
   const project = new Project();
   if (extname(configPath).toLowerCase() === ".json") return project.readJson(configPath);
-  const source = project.read(configPath);
-  try {
-    return parse(source.text);
-  } catch (error) {
-    if (!(error instanceof TomlError)) throw error;
-    const above = source.text.split("\n").slice(0, error.line - 1);
-    const offset = above.reduce((sum, line) => sum + line.length + 1, error.column - 1);
-    return fail(error.message.split("\n")[0], "Correct the TOML.", { source, offset });
-  }
+  return parseToml(project.read(configPath));
 }
 
 export function readConfig(configPath: string): GatewayConfig {

@@ -14,7 +14,7 @@ export interface Dependency {
   version?: string;
 }
 
-function parseToml(source: SourceFile): unknown {
+export function parseToml(source: SourceFile): unknown {
   try {
     return parse(source.text);
   } catch (error) {
