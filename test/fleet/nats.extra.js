@@ -116,6 +116,19 @@ test("each side refuses a later version, and a client notices a lost frame", asy
   await failure(client(`${broker.address}/lossy`), "disconnected", /lost a message/);
 });
 
+test("a lost find, and a lost greeting, are noticed without waiting for the timeout", async () => {
+  const connection = await rawConnection();
+  const finds = connection.subscribe("wwx.find.fading", {
+    callback(_, message) {
+      if (finds.getReceived() > 1) message.respond('{"version":1,"id":"x","total":0,"devices":[]}');
+    },
+  });
+  // It takes Open and the first text, and then is gone.
+  connection.subscribe("wwx.to.x.fading", { max: 2, callback() {} });
+  await connection.flush();
+  await failure(client(`${broker.address}/fading`), "disconnected", /host is gone/);
+});
+
 test("names that look like wildcards reach only themselves", async () => {
   const names = ["a/b", "a/*", "a/>", "*", ">", "a.b", "a b", "a%2eb", "*/b", "ü?#"];
   const labs = await labsNamed(...names);

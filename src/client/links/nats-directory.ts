@@ -14,6 +14,8 @@ import {
 
 /** NATS cannot say how many hosts there are, so a list is whole once they are all this quiet. */
 const QUIET_MS = 1000;
+/** A host that is going away can still draw a question, and never answer it. */
+const ASK_AGAIN_MS = 1000;
 const MAX_LISTED = 1_000_000;
 
 export interface ListOptions {
@@ -31,7 +33,7 @@ interface Inquiry {
   subject: string;
   question: object;
   signal: AbortSignal | undefined;
-  /** Without it, the first page ends the inquiry. */
+  /** Without it, the question is repeated until a page comes. */
   quiet?: number;
 }
 
@@ -46,6 +48,7 @@ function inquire(broker: Broker, { subject, question, signal, quiet }: Inquiry):
       inbox.close();
       unlisten();
       clearTimeout(timer);
+      clearInterval(repeater);
       if (error) reject(error);
       else resolve(pages);
     };
@@ -77,7 +80,9 @@ function inquire(broker: Broker, { subject, question, signal, quiet }: Inquiry):
         }
       },
     });
-    broker.publish(subject, writeJson(question), inbox.subject);
+    const ask = (): void => broker.publish(subject, writeJson(question), inbox.subject);
+    const repeater = timer ? undefined : setInterval(ask, ASK_AGAIN_MS);
+    ask();
   });
 }
 

@@ -19,12 +19,15 @@ import {
 import { type MessageSocket, type SocketEvents, webSocketLinks } from "./websocket-link.js";
 
 const MAX_LOG_LINE = 1024;
+const GREETING_PING_MS = 1000;
 
 class SessionSocket implements MessageSocket {
   /** The link's window bounds what is on its way. */
   readonly bufferedAmount = 0;
   readonly #numbering = new Numbering();
   readonly #inbox: Inbox;
+  /** The link pings only once it is set up, and a frame of the greeting can be lost too. */
+  readonly #earlyPings = setInterval(() => this.#write(FrameKind.Ping), GREETING_PING_MS);
   #isOver = false;
 
   constructor(
@@ -52,6 +55,7 @@ class SessionSocket implements MessageSocket {
 
   /** Its number, and that of the answer, also show whether the last frame before it was lost. */
   ping(): void {
+    clearInterval(this.#earlyPings);
     this.#write(FrameKind.Ping);
   }
 
@@ -67,6 +71,7 @@ class SessionSocket implements MessageSocket {
   #end(reason: DeviceError): void {
     if (this.#isOver) return;
     this.#inbox.close();
+    clearInterval(this.#earlyPings);
     this.#write(FrameKind.End);
     this.#isOver = true;
     this.events.onEnd(reason);
