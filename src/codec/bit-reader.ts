@@ -1,33 +1,12 @@
+import { BitCursor } from "./bit-cursor.js";
 import { Fault } from "./program.js";
 
 const enum Number32 {
   MaxNibbles = 11,
 }
 
-/**
- * The two cursors of a ShrinkWrap scope. A read that fails sets `fault`, which then stays, and
- * returns 0: callers check once, after a run of reads.
- */
-export class BitReader {
-  bytes!: Uint8Array;
-  /** In bits. */
-  front = 0;
-  /** In nibbles, one past the next to pop. */
-  back = 0;
-  fault = Fault.None;
-
-  open(bytes: Uint8Array, start: number, end: number): void {
-    this.bytes = bytes;
-    this.front = start * 8;
-    this.back = end * 2;
-    this.fault = Fault.None;
-  }
-
-  fail(fault: Fault): number {
-    this.fault ||= fault;
-    return 0;
-  }
-
+/** A read that fails returns 0: callers check `fault` once, after a run of reads. */
+export class BitReader extends BitCursor {
   /** Passes over `count` bits and returns where they start. */
   skip(count: number): number {
     const start = this.front;

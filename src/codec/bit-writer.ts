@@ -1,31 +1,13 @@
+import { BitCursor } from "./bit-cursor.js";
 import { Fault, Limit } from "./program.js";
 
 /**
  * Writes ShrinkWrap into the caller's buffer. Sizes wait at the far end of that buffer, already in
- * their final form, so a value needs no more room than its own length. A write that fails sets
- * `fault`, which then stays.
+ * their final form, so a value needs no more room than its own length.
  */
-export class BitWriter {
-  bytes!: Uint8Array;
-  /** In bits. */
-  front = 0;
-  /** In nibbles: where the waiting sizes start. */
-  back = 0;
-  fault = Fault.None;
+export class BitWriter extends BitCursor {
   /** The largest size or count to write, if that is not Limit.Count. */
   longest?: number;
-
-  open(bytes: Uint8Array, start: number, limit: number): void {
-    this.bytes = bytes;
-    this.front = start * 8;
-    this.back = limit * 2;
-    this.fault = Fault.None;
-  }
-
-  fail(fault: Fault): number {
-    this.fault ||= fault;
-    return 0;
-  }
 
   /** Claims `count` bits and returns where they start. */
   skip(count: number): number {
