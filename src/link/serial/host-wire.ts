@@ -8,6 +8,8 @@ export const FRAME_OVERHEAD = Frame.BodyOffset + Frame.CheckBytes + 1;
 
 const MAX_LINE = 1024;
 const TEXT_PAUSE_MS = 50;
+/** Text among other bytes may be the payload of a frame whose sender has stalled. */
+const DOUBTFUL_TEXT_PAUSE_MS = 1000;
 const NEWLINE = 0x0a;
 const KIND_NAMES = ["Data", "Sync", "Cancel"];
 const SESSION_NAMES = ["Hello", "Info", "Setup", "Ready", "Down", "Bye"];
@@ -79,7 +81,9 @@ export class Wire {
       const cannotBeFrame = this.#length > Frame.MaxEncoded;
       if (this.#length === MAX_LINE || (cannotBeFrame && byte === NEWLINE)) this.#endRun();
     }
-    if (this.#length > this.#shown && !this.#pause.isSet) this.#pause.set(TEXT_PAUSE_MS);
+    const waiting = this.#unshownLines();
+    if (waiting.length === 0) this.#pause.clear();
+    else this.#pause.set(findText(waiting).clean ? TEXT_PAUSE_MS : DOUBTFUL_TEXT_PAUSE_MS);
   }
 
   /** Shows what text is left, such as a panic's last words. */
@@ -127,12 +131,16 @@ export class Wire {
     this.onDamage();
   }
 
+  #unshownLines(): Uint8Array {
+    const unshown = this.#run.subarray(this.#shown, this.#length);
+    return unshown.subarray(0, unshown.lastIndexOf(NEWLINE) + 1);
+  }
+
   /** No zero follows text until the next frame, which a crashed device never sends. */
   #showLines(): void {
-    const end = this.#run.subarray(0, this.#length).lastIndexOf(NEWLINE) + 1;
-    if (end <= this.#shown) return;
-    const { lines } = findText(this.#run.subarray(this.#shown, end));
-    if (lines.length > 0) this.#shown = end;
+    const waiting = this.#unshownLines();
+    const { lines } = findText(waiting);
+    if (lines.length > 0) this.#shown += waiting.length;
     this.#log(lines);
   }
 
