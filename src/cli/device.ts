@@ -9,15 +9,12 @@ import type { Api } from "../schema/model.js";
 import { interruption } from "./interruption.js";
 import { oneLine, report, styled } from "./terminal.js";
 import { Tracer } from "./trace.js";
-import { duration, INCLUDE_OPTION, integer, onOrOff, ROOT_OPTION } from "./usage.js";
+import { duration, INCLUDE_OPTION, type LineOptions, lineOptions, ROOT_OPTION } from "./usage.js";
 
-export interface DeviceOptions {
+export interface DeviceOptions extends LineOptions {
   schema?: string;
   root?: string;
   include?: string[];
-  baud?: number;
-  dtr?: boolean;
-  rts?: boolean;
   timeout?: number;
   trace?: boolean;
   json?: boolean;
@@ -29,13 +26,11 @@ export interface DeviceOptions {
 const LEAST_CONNECT_TIMEOUT_MS = 2000;
 
 export function deviceOptions(command: Command): Command {
-  return command
+  command
     .option("--schema <schema>", "the device's schema, if it has no introspection")
     .option(...ROOT_OPTION)
-    .option(...INCLUDE_OPTION)
-    .option("--baud <rate>", "of a serial port (default: 115200)", integer(1, 2 ** 31 - 1))
-    .option("--dtr <on|off>", "the level of a serial port's DTR line", onOrOff)
-    .option("--rts <on|off>", "the level of a serial port's RTS line", onOrOff)
+    .option(...INCLUDE_OPTION);
+  return lineOptions(command)
     .option("--timeout <time>", "how long to wait for an answer: 500 (ms), 30s, none", duration)
     .option("--trace", "show each frame and message, decoded, on stderr")
     .option("--json", "print machine-readable JSON");

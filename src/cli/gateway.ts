@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import { checkAccess, checkEnroller, checkNetwork } from "../gateway/access/options.js";
 import {
   checkDeviceName,
@@ -11,46 +11,30 @@ import type { DeviceConfig } from "../gateway/devices.js";
 import { formatEndpoint } from "../gateway/listener.js";
 import { defineClient } from "./gateway-client.js";
 import { untilInterrupted } from "./interruption.js";
+import { checkNamesDiffer, namedDevices } from "./named-devices.js";
 import { print, report, warn } from "./terminal.js";
-import { examples, INCLUDE_OPTION, integer, UsageError } from "./usage.js";
+import {
+  checked,
+  examples,
+  INCLUDE_OPTION,
+  type LineOptions,
+  lineOptions,
+  repeated,
+  UsageError,
+} from "./usage.js";
 
-interface Options extends Omit<GatewayConfig, "devices"> {
+interface Options extends Omit<GatewayConfig, "devices">, LineOptions {
   device?: DeviceConfig[];
   config?: string;
-  baud?: number;
-}
-
-function checked<Value>(parse: (text: string) => Value): (text: string) => Value {
-  return (text) => {
-    try {
-      return parse(text);
-    } catch (error) {
-      const { message } = error as Error;
-      throw new InvalidArgumentError(`${message[0].toUpperCase()}${message.slice(1)}.`);
-    }
-  };
-}
-
-function repeated<Value>(
-  parse: (text: string) => Value,
-): (text: string, earlier?: Value[]) => Value[] {
-  return (text, earlier = []) => [...earlier, checked(parse)(text)];
-}
-
-function parseDevice(text: string): DeviceConfig {
-  const [, name, address] = /^([^=]+)=(.+)$/.exec(text) ?? [];
-  if (!address) throw new Error("expected name=address, such as lamp=/dev/ttyUSB0");
-  return { name: checkDeviceName(name), address };
 }
 
 /** Flags add to the file's devices, and override its other settings. */
-function configOf({ config: path, device = [], baud, ...flags }: Options): GatewayConfig {
+function configOf({ config: path, device = [], baud, dtr, rts, ...flags }: Options): GatewayConfig {
   const file = path === undefined ? undefined : readConfig(path);
-  const devices = [...(file?.devices ?? []), ...device].map((one) => ({ baud, ...one }));
+  const devices = [...(file?.devices ?? []), ...device].map((one) => ({ baud, dtr, rts, ...one }));
   const config = { ...file, ...flags, devices };
   if (devices.length === 0) throw new UsageError("name a device with --device, or in --config");
-  const twice = devices.find(({ name }, at) => devices.findIndex((one) => one.name === name) < at);
-  if (twice) throw new UsageError(`two devices are named ${twice.name}`);
+  checkNamesDiffer(devices);
   if ((config.tlsCert === undefined) !== (config.tlsKey === undefined)) {
     throw new UsageError("--tls-cert and --tls-key go together");
   }
@@ -78,7 +62,11 @@ async function run(options: Options): Promise<void> {
 export function define(command: Command): void {
   const paths = repeated(String);
   command
-    .option("--device <name=address>", "a device to serve; may be repeated", repeated(parseDevice))
+    .option(
+      "--device <name=address>",
+      "a device to serve; may be repeated",
+      namedDevices(checkDeviceName),
+    )
     .option("--proto <file>", "a .proto file or descriptor set; may be repeated", paths)
     .option(...INCLUDE_OPTION)
     .option("--schema <schema>", "the schema of devices that have no introspection")
@@ -96,9 +84,8 @@ export function define(command: Command): void {
     .option("--enroll <who>", "who may enrol it: anyone, admin or never", checked(checkEnroller))
     .option("--enroll-from <network>", "and from where; may be repeated", repeated(checkNetwork))
     .option("--enroll-roots <file>", "and under which root certificates, in PEM")
-    .option("--baud <rate>", "of serial ports (default: 115200)", integer(1, 100_000_000))
-    .option("--config <file>", "read these settings from a TOML or JSON file")
-    .action(run);
+    .option("--config <file>", "read these settings from a TOML or JSON file");
+  lineOptions(command).action(run);
   defineClient(command);
   examples(command, [
     "wwx gateway --device greeter=/dev/ttyUSB0 --proto greeter.proto --insecure",

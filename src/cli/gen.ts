@@ -12,7 +12,7 @@ import { complain, print, report, styled } from "./terminal.js";
 import { examples, INCLUDE_OPTION, ROOT_OPTION, SCHEMA_ARGUMENT } from "./usage.js";
 
 interface Options extends SchemaOptions {
-  outDir?: string;
+  output?: string;
   watch?: boolean;
   json?: boolean;
 }
@@ -32,7 +32,10 @@ function describeLargest({ bounded, unbounded }: Largest): string {
 
 /** Returns the files that the result depends on. */
 async function generate(schema: string, options: Options): Promise<string[]> {
-  const { api, files, outputs } = await generateFiles(schema, options);
+  const { api, files, outputs } = await generateFiles(schema, {
+    ...options,
+    outDir: options.output,
+  });
   const { name } = api.crate;
   const version = formatVersion(api.crate.version);
   const sizes = messageSizes(api);
@@ -84,7 +87,7 @@ async function watch(schema: string, options: Options): Promise<void> {
 export function define(command: Command): void {
   command
     .argument(...SCHEMA_ARGUMENT)
-    .option("-o, --out-dir <dir>", "where to write (default: generated, beside the schema)")
+    .option("-o, --output <dir>", "where to write (default: generated, beside the schema)")
     .option(...ROOT_OPTION)
     .option(...INCLUDE_OPTION)
     .option("--no-introspection", "leave out the device's description of itself, to save flash")

@@ -32,12 +32,6 @@ function tokenOf({ tokenFile }: ListenOptions): string | undefined {
   throw new Error(`${tokenFile ?? "WWX_TOKEN"} must hold a token of ${form}`);
 }
 
-function originOf(text: string): string {
-  if (text === "*") return text;
-  if (/^https?:/i.test(text) && URL.canParse(text)) return new URL(text).origin;
-  throw new UsageError("--allow-origin takes an origin such as http://localhost:8080, or *");
-}
-
 function webSocketSettings(address: string, options: ListenOptions): WebSocketSettings {
   const [, scheme, inBrackets, plain, port] = WEBSOCKET.exec(address) ?? [];
   if (!scheme || Number(port) > 0xffff) {
@@ -48,7 +42,7 @@ function webSocketSettings(address: string, options: ListenOptions): WebSocketSe
   if (token === undefined && !isLoopback(host)) {
     throw new UsageError(`listening on ${host} needs a token: give --token-file, or set WWX_TOKEN`);
   }
-  const settings = { host, port: Number(port), token, origins: options.allowOrigin?.map(originOf) };
+  const settings = { host, port: Number(port), token, origins: options.allowOrigin };
   if (scheme.toLowerCase() === "ws") {
     if (!isLoopback(host)) warn("without wss://, the token and all calls travel unencrypted");
     return settings;

@@ -13,7 +13,15 @@ import {
 import { startMock } from "../sim/mock.js";
 import { untilInterrupted, wasInterrupted } from "./interruption.js";
 import { complain, print, report, styled, warn } from "./terminal.js";
-import { examples, integer, UsageError } from "./usage.js";
+import {
+  examples,
+  INCLUDE_OPTION,
+  integer,
+  parseOrigin,
+  repeated,
+  ROOT_OPTION,
+  UsageError,
+} from "./usage.js";
 
 const ENGINE_TITLES: Record<Engine, string> = {
   xs: "XS with the C kernel",
@@ -27,6 +35,7 @@ interface Options extends DeviceOptions {
   interactive?: true;
   mock?: string;
   root?: string;
+  include?: string[];
   allowOrigin?: string[];
 }
 
@@ -39,26 +48,21 @@ function listenAddress(text: string): string {
   }
 }
 
-function addOrigin(text: string, earlier: string[] = []): string[] {
-  const origin = URL.canParse(text) ? new URL(text).origin : "null";
-  if (origin !== "null" || text === "*") return [...earlier, text === "*" ? text : origin];
-  throw new InvalidArgumentError("Expected an origin such as http://localhost:8080, or *.");
-}
-
 function checkUsage(project: string | undefined, options: Options): void {
-  const { mock, root, allowOrigin, listen, target = "posix" } = options;
+  const { mock, root, include, allowOrigin, listen, target = "posix" } = options;
   const isWebSocket = listen?.startsWith("ws:");
   if ((project === undefined) === (mock === undefined)) {
     throw new UsageError("give either a project or --mock <schema>");
   }
   if (root !== undefined && mock === undefined) throw new UsageError("--root needs --mock");
+  if (include && mock === undefined) throw new UsageError("-I needs --mock");
   if (allowOrigin && !isWebSocket) throw new UsageError("--allow-origin needs --listen ws://");
   if (isWebSocket && target !== "posix") throw new UsageError(`${target} has no network`);
 }
 
 async function start(project: string | undefined, options: Options): Promise<SimulatedDevice> {
   if (project !== undefined) return startDevice(project, options);
-  const { api } = await loadSchema(options.mock!, { root: options.root });
+  const { api } = await loadSchema(options.mock!, { root: options.root, include: options.include });
   return startMock(api, options);
 }
 
@@ -125,9 +129,14 @@ export function define(command: Command): void {
   command
     .argument("[project]", "a folder with main.ts or main.js")
     .option("--mock <schema>", "serve a schema without firmware")
-    .option("--root <trait>", "the root trait of that schema")
+    .option(...ROOT_OPTION)
+    .option(...INCLUDE_OPTION)
     .option("--listen <address>", "tcp://host:port, ws://host:port or pty (default)", listenAddress)
-    .option("--allow-origin <origin>", "let this web page connect to ws:// (repeatable)", addOrigin)
+    .option(
+      "--allow-origin <origin>",
+      "let this web page connect to ws:// (repeatable)",
+      repeated(parseOrigin),
+    )
     .addOption(engine.choices(Object.keys(ENGINE_TITLES)))
     .addOption(target.choices(["posix", "cortex-m4", "stm32f405"]))
     .option("--state <dir>", "keep flash and key-value storage in this folder")

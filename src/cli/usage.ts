@@ -18,7 +18,45 @@ export function integer(least: number, most: number): (text: string) => number {
   };
 }
 
-export function onOrOff(text: string): boolean {
+/** Makes the parser of an option from a function that throws. */
+export function checked<Value>(parse: (text: string) => Value): (text: string) => Value {
+  return (text) => {
+    try {
+      return parse(text);
+    } catch (error) {
+      const { message } = error as Error;
+      throw new InvalidArgumentError(`${message[0].toUpperCase()}${message.slice(1)}.`);
+    }
+  };
+}
+
+/** The same, for an option that may be given several times. */
+export function repeated<Value>(
+  parse: (text: string) => Value,
+): (text: string, earlier?: Value[]) => Value[] {
+  return (text, earlier = []) => [...earlier, checked(parse)(text)];
+}
+
+export function parseOrigin(text: string): string {
+  const origin = URL.canParse(text) ? new URL(text).origin : "null";
+  if (origin !== "null" || text === "*") return text === "*" ? text : origin;
+  throw new Error("expected an origin such as http://localhost:8080, or *");
+}
+
+export interface LineOptions {
+  baud?: number;
+  dtr?: boolean;
+  rts?: boolean;
+}
+
+export function lineOptions(command: Command): Command {
+  return command
+    .option("--baud <rate>", "of a serial port (default: 115200)", integer(1, 2 ** 31 - 1))
+    .option("--dtr <on|off>", "the level of a serial port's DTR line", onOrOff)
+    .option("--rts <on|off>", "the level of a serial port's RTS line", onOrOff);
+}
+
+function onOrOff(text: string): boolean {
   if (/^(on|true|1)$/i.test(text)) return true;
   if (/^(off|false|0)$/i.test(text)) return false;
   throw new InvalidArgumentError("Expected on or off.");
@@ -37,7 +75,7 @@ export const ROOT_OPTION = [
 export const INCLUDE_OPTION = [
   "-I, --include <dir>",
   "a folder to import .proto files from; may be repeated",
-  (folder: string, earlier: string[] = []) => [...earlier, folder],
+  repeated(String),
 ] as const;
 
 const MILLISECONDS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };

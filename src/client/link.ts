@@ -29,6 +29,19 @@ export interface LinkContext {
   onClose(reason: DeviceError): void;
 }
 
+export function noCounts(): LinkContext["counters"] {
+  return {
+    connections: 0,
+    bytesSent: 0,
+    bytesReceived: 0,
+    framesSent: 0,
+    framesReceived: 0,
+    framesResent: 0,
+    framesDamaged: 0,
+    messagesDropped: 0,
+  };
+}
+
 /** One connection. */
 export interface Link {
   /** What the handshake told. If it has no layout hash, the session asks the peer to identify. */

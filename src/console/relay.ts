@@ -1,7 +1,7 @@
 /** Lends a link to a page. The page is the client; the command keeps the link's timing. */
 import type { WebSocket } from "ws";
 import { DeviceError, messageOf } from "../client/errors.js";
-import type { Link, LinkFactory } from "../client/link.js";
+import { type Link, type LinkFactory, noCounts } from "../client/link.js";
 import { linksTo } from "../client/links/address.js";
 import type { ConnectOptions } from "../client/types.js";
 import { MAX_MESSAGE } from "../link/serial/host-contract.js";
@@ -13,16 +13,6 @@ const COUNT_EVERY_MS = 250;
 const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
 const PROTOCOL_ERROR = 1002;
 
-const NOTHING_COUNTED = {
-  bytesSent: 0,
-  bytesReceived: 0,
-  framesSent: 0,
-  framesReceived: 0,
-  framesResent: 0,
-  framesDamaged: 0,
-  messagesDropped: 0,
-};
-
 function sendable(identity: Identity): SentIdentity {
   const { layoutHash, signature } = identity;
   return { ...identity, layoutHash: layoutHash && [...layoutHash], signature: [...signature] };
@@ -31,7 +21,7 @@ function sendable(identity: Identity): SentIdentity {
 export class Relay {
   /** Resolves when the port is free again. */
   readonly released: Promise<void>;
-  readonly #counters = { connections: 0, ...NOTHING_COUNTED };
+  readonly #counters = noCounts();
   readonly #cancellations = new Map<number, () => void>();
   #factory: LinkFactory | undefined;
   #link: Link | undefined;
@@ -151,7 +141,7 @@ export class Relay {
   #tellCounts(): void {
     const { connections, ...counters } = this.#counters;
     if (!Object.values(counters).some(Boolean)) return;
-    Object.assign(this.#counters, NOTHING_COUNTED, { connections });
+    Object.assign(this.#counters, noCounts(), { connections });
     this.#tell({ type: "counted", counters });
   }
 

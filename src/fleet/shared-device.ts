@@ -1,7 +1,13 @@
 /** A device under a name, kept connected for whoever may come to use it. */
 import { setTimeout as sleep } from "node:timers/promises";
 import { DeviceError, messageOf } from "../client/errors.js";
-import type { ApiName, Link, LinkContext, LinkFactory } from "../client/link.js";
+import {
+  type ApiName,
+  type Link,
+  type LinkContext,
+  type LinkFactory,
+  noCounts,
+} from "../client/link.js";
 import type { ConnectOptions } from "../client/types.js";
 import { Relay } from "./relay.js";
 import { type Client, Switchboard } from "./switchboard.js";
@@ -25,16 +31,7 @@ export class SharedDevice {
   #endConnection: ((reason: DeviceError) => void) | undefined;
   #running: Promise<void> | undefined;
   readonly #stop = new AbortController();
-  readonly #counters: LinkContext["counters"] = {
-    connections: 0,
-    bytesSent: 0,
-    bytesReceived: 0,
-    framesSent: 0,
-    framesReceived: 0,
-    framesResent: 0,
-    framesDamaged: 0,
-    messagesDropped: 0,
-  };
+  readonly #counters = noCounts();
 
   constructor(
     readonly name: string,

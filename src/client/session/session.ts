@@ -8,7 +8,7 @@ import type { ApiName } from "../../protocol/plain-identity.js";
 import type { Rate, Request } from "../../protocol/plain-request.js";
 import { clockOf } from "../clock.js";
 import { DeviceError, isOutage, messageOf } from "../errors.js";
-import type { LinkContext, LinkFactory } from "../link.js";
+import { type LinkContext, type LinkFactory, noCounts } from "../link.js";
 import { notify, onAbort } from "../notify.js";
 import { Queue } from "../queue.js";
 import type { CallOptions, ConnectOptions } from "../types.js";
@@ -33,16 +33,7 @@ export interface SessionHooks {
 }
 
 export class Session {
-  readonly counters: LinkContext["counters"] = {
-    connections: 0,
-    bytesSent: 0,
-    bytesReceived: 0,
-    framesSent: 0,
-    framesReceived: 0,
-    framesResent: 0,
-    framesDamaged: 0,
-    messagesDropped: 0,
-  };
+  readonly counters = noCounts();
   readonly listeners = new Listeners();
   /** Of the present connection, else of the last. */
   peer!: Peer;
