@@ -61,8 +61,8 @@ export interface Link {
 export interface LinkFactory {
   /** Names the device in messages. */
   readonly address: string;
-  /** Rejects with a DeviceError. */
+  /** @internal Rejects with a DeviceError. */
   open(context: LinkContext): Promise<Link>;
-  /** Frees what outlasts a connection, such as an open port. */
+  /** @internal Frees what outlasts a connection, such as an open port. */
   close?(): Promise<void>;
 }

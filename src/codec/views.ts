@@ -86,7 +86,12 @@ export class ListView<T> {
   back = 0;
 
   /** @internal */
-  constructor(readonly lender: Lender) {}
+  readonly lender: Lender;
+
+  /** @internal */
+  constructor(lender: Lender) {
+    this.lender = lender;
+  }
 
   /**
    * The element at `index`, which counts from the end if negative. An element that is an object is

@@ -6,3 +6,10 @@ export function filesOfPage(name) {
   const blocks = page.matchAll(/^`(\S+)`\r?\n\r?\n```\w+\r?\n(.*?)^```\r?$/gms);
   return Object.fromEntries([...blocks].map(([, file, text]) => [file, text]));
 }
+
+/** The code blocks in one language of a page, given by its path in the checkout. */
+export function blocksOfPage(path, language) {
+  const page = readFileSync(new URL(`../../${path}`, import.meta.url), "utf8");
+  const blocks = [...page.matchAll(/^```(\w*)\r?\n(.*?)^```\r?$/gms)];
+  return blocks.filter(([, name]) => name === language).map(([, , text]) => text);
+}

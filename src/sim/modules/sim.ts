@@ -7,7 +7,7 @@ export { type HeapCounters, heapCounters, type LiveHeap, liveHeap } from "./heap
 
 declare const wwxData: string;
 
-/** The `data` that the device was started with, or null. */
+/** @internal The `data` that the device was started with, or null. */
 export const data: unknown = /*#__PURE__*/ JSON.parse(wwxData);
 
 /** A fine clock: nanoseconds on a PC, instructions on the emulated Cortex-M4. */
@@ -26,12 +26,12 @@ export function exit(status = 0): never {
   return host.exit(status);
 }
 
-/** Hands a value, as JSON, to whoever started the device. */
+/** @internal Hands a value, as JSON, to whoever started the device. */
 export function report(value: unknown): void {
   host.send(JSON.stringify({ report: value ?? null }));
 }
 
-/** Lets whoever started the device call `handler` by name, with arguments and result as JSON. */
+/** @internal Lets whoever started the device call `handler` by name, with arguments and result as JSON. */
 export function expose(name: string, handler: (...args: never[]) => unknown): void {
   commands.set(`app.${name}`, handler);
 }
