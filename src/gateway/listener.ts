@@ -54,6 +54,7 @@ export class Listener {
   readonly #verified = new Map<string, Verified>();
   #credentials: Credentials | undefined;
   #secure: tls.Server | undefined;
+  #held: Socket[] | undefined;
 
   /** `protocols` are offered by ALPN. Without credentials, connections are plain TCP. */
   constructor(
@@ -111,6 +112,15 @@ export class Listener {
     return { host, port: (this.#server.address() as AddressInfo).port };
   }
 
+  /** Lets new connections wait until what it returns is called. */
+  hold(): () => void {
+    const held: Socket[] = (this.#held = []);
+    return () => {
+      this.#held = undefined;
+      for (const socket of held) if (!socket.destroyed) this.#handOver(socket);
+    };
+  }
+
   /** `peer` is the remote address and port, joined by a colon. */
   clientAt(peer: string): Client {
     if (Date.now() > (this.#verified.get(peer)?.expiresAt ?? Infinity)) this.#distrust(peer);
@@ -150,6 +160,11 @@ export class Listener {
       this.#sockets.delete(name);
       this.#verified.delete(name);
     });
+    if (this.#held) this.#held.push(socket);
+    else this.#handOver(socket);
+  }
+
+  #handOver(socket: Socket): void {
     if (this.#secure) this.#secure.emit("connection", socket);
     else this.onConnection(socket);
   }

@@ -30,11 +30,15 @@ export async function startGateway(
     const deviceServices = new DeviceServices(gateway, config);
     addHealth(gateway, (service, target) => deviceServices.isServed(service, target));
     await deviceServices.start();
+    // Sockets come first, since opening a port may reset a board, or take it from another gateway.
+    const admitClients = gateway.listener.hold();
+    const endpoint = await gateway.listener.listen(listen);
+    const tokenUrl = await serveTokens?.();
     devices.start();
     const attempts = Promise.all(devices.all.map((device) => device.firstAttempt));
     await Promise.race([attempts, sleep(HEAD_START_MS, undefined, { ref: false })]);
-    const endpoint = await gateway.listener.listen(listen);
-    return { gateway, endpoint, tokenUrl: await serveTokens?.() };
+    admitClients();
+    return { gateway, endpoint, tokenUrl };
   } catch (error) {
     await gateway.close();
     throw error;
