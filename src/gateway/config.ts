@@ -1,5 +1,6 @@
 /** What a gateway is to do, and the TOML or JSON file that can say so. */
 import { dirname, extname, resolve } from "node:path";
+import { nameProblem } from "../client/links/nats-address.js";
 import { fail } from "../schema/diagnostics.js";
 import { nearest } from "../schema/nearest.js";
 import { Project } from "../schema/project.js";
@@ -28,11 +29,13 @@ export function parseEndpoint(text: string): Endpoint {
   return { host: match[1] ?? (match[2] || DEFAULT_ENDPOINT.host), port: Number(match[3]) };
 }
 
-/** Names travel in metadata, which holds printable ASCII alone. */
+/** The names of a fleet, as far as metadata can carry them. */
 export function checkDeviceName(name: string): string {
-  if (/^[!-~](?:[ -~]{0,253}[!-~])?$/.test(name)) return name;
+  const problem = nameProblem(name);
+  if (problem) throw new Error(`the name ${problem}`);
+  if (/^[ -~]+$/.test(name)) return name;
   throw new Error(
-    "a device's name has 1 to 255 printable ASCII characters, and no space at an end",
+    "the gateway's name for a device must be ASCII, as gRPC's metadata is. The one in its address need not be",
   );
 }
 
@@ -53,7 +56,7 @@ const paths: Reader = (value, folder) => [value].flat().map((one) => path(one, f
 const endpoint: Reader = (value) =>
   parseEndpoint(typeof value === "number" ? String(value) : text(value));
 
-function baud(value: unknown): unknown {
+function wholeNumber(value: unknown): unknown {
   if (Number.isInteger(value) && (value as number) > 0) return value;
   throw new Error(`expected a whole number above 0, not ${JSON.stringify(value)}`);
 }
@@ -88,7 +91,7 @@ function table(readers: Record<string, Reader>): Reader {
   };
 }
 
-const device = table({ address: text, schema: path, baud, dtr: flag, rts: flag });
+const device = table({ address: text, schema: path, baud: wholeNumber, dtr: flag, rts: flag });
 
 const devices: Reader = (value, folder) =>
   entriesOf(value).map(([name, entry]) =>
@@ -100,7 +103,7 @@ const devices: Reader = (value, folder) =>
   );
 
 const file = table({
-  version: (value) => value,
+  version: wholeNumber,
   devices,
   listen: endpoint,
   insecure: flag,
@@ -125,9 +128,9 @@ function parsed(configPath: string): unknown {
 
 export function readConfig(configPath: string): GatewayConfig {
   const value = parsed(configPath);
-  const version = (value as { version?: unknown } | null)?.version ?? VERSION;
-  if (version !== VERSION) {
-    const message = `it has version ${JSON.stringify(version)}, and this wireweaver-xs reads ${VERSION}`;
+  const version = (value as { version?: unknown } | null)?.version;
+  if (typeof version === "number" && version > VERSION) {
+    const message = `it has version ${version}, and this wireweaver-xs reads ${VERSION}`;
     fail(message, "Update wireweaver-xs.", configPath);
   }
   try {

@@ -4,7 +4,7 @@ import * as assert from "uvu/assert";
 import { parseEndpoint, readConfig } from "../../dist/gateway/config.js";
 import { compileFile } from "../../dist/schema/proto/descriptors.js";
 import { folderOf, refuses } from "../schema/support.js";
-import { clientOf, Code, failsWith, nextOf } from "../support/grpc.js";
+import { clientOf, Code, failsWith, nextOf, openGateway } from "../support/grpc.js";
 import { checkout, eventually, startWwx, wwx } from "../support/projects.js";
 import { startDevice } from "../support/xs.js";
 
@@ -94,6 +94,37 @@ test("a mistake in a config file is named", async () => {
   await refuses(() => configOf('insecure = "no"'), "insecure: expected true or false");
   await refuses(() => configOf("[devices.a]\nbaud = 1"), "devices: a: it has no address");
   await refuses(() => configOf('{ "version": 2 }', "g.json"), "it has version 2");
+  await refuses(
+    () => configOf('version = "1"'),
+    'version: expected a whole number above 0, not "1"',
+  );
+});
+
+test("a device's name is one that a fleet could have, in ASCII", async () => {
+  const named = (name) => configOf(`[devices]\n"${name}" = "COM3"`);
+  assert.is(named("floor 1/r%g? *.>").devices[0].name, "floor 1/r%g? *.>");
+  await refuses(() => named("floor-1/"), "has an empty part");
+  await refuses(() => named("floor-1/../lamp"), 'has a part "." or ".."');
+  await refuses(() => named("büro"), "must be ASCII");
+});
+
+test("a shared device is served whatever its name is there", async () => {
+  const name = "büro 1/灯 100%?#*.>";
+  const device = await startDevice(GREETER);
+  const sharing = startWwx(["share", "--device", `${name}=${device.address}`]);
+  let open;
+  try {
+    await eventually(() => sharing.stdout.includes("\n"));
+    open = await openGateway({ office: `${sharing.stdout.trim()}/büro 1/灯 100%25%3F%23*.>` });
+    await eventually(() => open.gateway.devices.get("office").presence);
+    const reply = await open.client("greeter.v1.Greeter").SayHello({ name: "Ada" });
+    assert.is(reply.message, "Hello, Ada!");
+  } finally {
+    await open?.close();
+    sharing.child.kill();
+    await sharing.done;
+    await device.stop();
+  }
 });
 
 test.run();
