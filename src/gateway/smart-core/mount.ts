@@ -63,7 +63,8 @@ export class Resource<Value, Message extends object> {
     this.#watch = new Watch(
       property,
       options,
-      (value) => this.#latest.set("", convert(value)),
+      // A shared device sends its value again whenever someone else subscribes.
+      (value) => this.#latest.replaceAll(new Map([["", convert(value)]])),
       (error) => this.#latest.fail(error),
     );
   }
