@@ -136,7 +136,9 @@ export class WebSocketHost {
     try {
       await once(this.#server.listen(port, host), "listening");
     } catch (cause) {
-      throw new Error(`cannot listen on ${origin}:${port}: ${messageOf(cause)}`, { cause });
+      const isTaken = (cause as NodeJS.ErrnoException).code === "EADDRINUSE";
+      const reason = isTaken ? "the port is in use" : messageOf(cause);
+      throw new Error(`cannot listen on ${origin}:${port}: ${reason}`, { cause });
     }
     return `${origin}:${(this.#server.address() as AddressInfo).port}`;
   }

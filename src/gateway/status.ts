@@ -40,5 +40,7 @@ const DEVICE_CODES: Partial<Record<ErrorCode, Code>> = {
 export function asStatus(error: unknown): StatusError | undefined {
   if (error instanceof StatusError) return error;
   if (!(error instanceof DeviceError)) return undefined;
-  return new StatusError(DEVICE_CODES[error.code] ?? Code.UNAVAILABLE, messageOf(error));
+  // The gateway encodes by the device's own description, so the device's limits are the likely cause.
+  const hint = error.code === "bad-request" ? "; check the nesting against its maxDepth" : "";
+  return new StatusError(DEVICE_CODES[error.code] ?? Code.UNAVAILABLE, messageOf(error) + hint);
 }

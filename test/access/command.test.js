@@ -5,9 +5,10 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { checkAccess } from "../../dist/gateway/access/options.js";
 import { readConfig } from "../../dist/gateway/config.js";
-import { post } from "../support/access.js";
+import { post, tokenFor } from "../support/access.js";
+import { Code, failsWith } from "../support/grpc.js";
 import { outputOf, scratchFolder, writeFiles, wwx } from "../support/projects.js";
-import { spawnGateway, whileGuarded } from "./support.js";
+import { bearer, METADATA, spawnGateway, whileGuarded } from "./support.js";
 
 const client = (state, ...args) => wwx(["gateway", "client", ...args, "--state", state]);
 const newState = () => join(scratchFolder(), "state");
@@ -127,5 +128,30 @@ test("a token port that is taken is named, with the way out", () =>
     const { done } = await spawnGateway(["--token-listen", address]);
     await fails(done, 1, /the port is in use.*--token-listen/);
   }));
+
+test("zones of 4,000 bytes give a token that works, and more are refused", () =>
+  whileGuarded(
+    { devices: [{ name: "lamp", address: join(newState(), "no-port") }] },
+    async (node) => {
+      // Each takes three bytes beside its own, and the list one.
+      const zones = [
+        "lamp",
+        ...[..."abcdefghijklmnop"].map((letter) => letter.repeat(246)),
+        "z".repeat(5),
+      ];
+      const flags = [...zones.slice(0, -1), "z".repeat(6)].flatMap((zone) => ["--zone", zone]);
+      await fails(
+        client(node.state, "add", "wide", ...flags),
+        1,
+        /4001 bytes, and a token holds 4000/,
+      );
+      assert.not.ok(existsSync(join(node.state, "client-wide.json")));
+
+      const token = bearer(await tokenFor(node, { zones }));
+      const metadata = node.client(METADATA);
+      assert.is((await metadata.GetMetadata({ name: "lamp" }, token)).name, "lamp");
+      await failsWith(metadata.GetMetadata({}, token), Code.PERMISSION_DENIED, "names no device");
+    },
+  ));
 
 test.run();

@@ -66,7 +66,9 @@ test("a faulty command line is refused", async () => {
   writeFiles(folder, { empty: "\n" });
   const empty = join(folder, "empty");
   const one = ["--device", `a=${NO_PORT}`];
+  const taken = await startServing(["share", ...one]);
   const cases = [
+    [[...one, "--listen", taken.address], 1, /the port is in use/],
     [[], 2, /name a device/],
     [["--device", "a//b=x"], 2, /empty part/],
     [[...one, "--device", "a=other"], 2, /two devices are named a/],

@@ -261,4 +261,13 @@ test("wrong options, and a handler of the wrong kind, are refused", async () => 
   assert.throws(() => clientStream(() => {}, { window: 1.5 }), /whole numbers from 1/);
 });
 
+test("a request that is too deep for the device names that limit", async () => {
+  const schema = protoFile("service S { rpc Go(M) returns (M); } message M { M inner = 1; }");
+  const device = await deviceOf(schema, { go: unary(() => ({ inner: null })) });
+  const { Go } = (await gatewayOf({ device })).client("lab.S");
+  const nested = (depth) => (depth === 0 ? {} : { inner: nested(depth - 1) });
+  await Go(nested(5));
+  await failsWith(Go(nested(40)), Code.INVALID_ARGUMENT, "maxDepth");
+});
+
 test.run();

@@ -12,8 +12,9 @@ const ROLES_FOR: Partial<Record<Access, string>> = {
 
 function needsOf(access: Access, { target }: Call): string {
   const roles = ROLES_FOR[access] ?? "the role admin";
-  const zonesCount = target && access !== "admin" && access !== "list";
-  return zonesCount ? `${roles}, or a zone that covers the device` : roles;
+  if (access === "admin" || access === "list") return roles;
+  if (target) return `${roles}, or a zone that covers the device`;
+  return `${roles}, since it names no device and so is in no zone`;
 }
 
 function callerOf(call: Call, tokens: Tokens): Caller | Promise<Caller> {
