@@ -1,7 +1,10 @@
 // The enrollments that a node must not take.
-import { createPublicKey } from "node:crypto";
+import { createPublicKey, X509Certificate } from "node:crypto";
+import { once } from "node:events";
 import { readFileSync } from "node:fs";
+import { connect, createServer } from "node:net";
 import { join } from "node:path";
+import { pipeline } from "node:stream";
 import { ExtendedKeyUsage, KeyUsageFlags } from "@peculiar/x509";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
@@ -113,6 +116,29 @@ test("of enrollments made at once, one wins", () =>
     const { managerName } = await client.GetEnrollment();
     assert.is(managerName, offers[codes.indexOf(Code.OK)].managerName);
   }));
+
+test("a renewal that another has overtaken is aborted, and the other stays", async () => {
+  // This manager is known only by answering at its address, where a relay holds the check up.
+  const identity = await site.identity("The hub in the basement");
+  const relay = createServer();
+  await once(relay.listen(0, "127.0.0.1"), "listening");
+  const fields = { managerAddress: `127.0.0.1:${relay.address().port}` };
+  await withManager({ authority: site, identity }, (slow) =>
+    whileGuarded({}, async (node) => {
+      await slow.enrol(node, { fields });
+      const checking = once(relay, "connection");
+      const loser = failsWith(slow.renew(node), Code.ABORTED, "has changed meanwhile");
+      const [held] = await checking;
+      const winner = await manager.renew(node);
+      const onward = connect(Number(slow.address.split(":")[1]), "127.0.0.1");
+      pipeline(held, onward, held, () => {});
+      await loser;
+      const { fingerprint256 } = new X509Certificate(winner.certificate);
+      assert.is((await servedAt(node.address)).fingerprint256, fingerprint256);
+      assert.is((await node.client(ENROLLMENT).GetEnrollment()).managerAddress, manager.address);
+    }),
+  ).finally(() => relay.close());
+});
 
 test("refuses a renewal by another signer, even of the same name or under the same root", async () => {
   const rootCas = bytes(site.root + namesake.root);

@@ -102,4 +102,23 @@ test("the folder and the token of version 1 still work, and the files stay as th
   }
 });
 
+test("a folder or a file of another user is refused, and keeps its mode", () => {
+  const folder = copyWith({});
+  const state = new State(folder);
+  const paths = [folder, join(folder, "key.pem")];
+  for (const path of paths) fs.chmodSync(path, 0o755);
+  // Only root can give a file away, so this process passes for someone else.
+  const { geteuid } = process;
+  const owner = geteuid();
+  process.geteuid = () => owner + 1;
+  try {
+    const refusal = (what) => new RegExp(`${what}: it belongs to user ${owner}\\. Run as`);
+    assert.throws(() => new State(folder), refusal("cannot keep state in [^:]*"));
+    assert.throws(() => state.readText("key.pem"), refusal("key.pem"));
+  } finally {
+    process.geteuid = geteuid;
+  }
+  for (const path of paths) assert.is(modeOf(path), 0o755);
+});
+
 test.run();
