@@ -37,6 +37,7 @@ const BOARD_MODULES = new Map([
   ["embedded:update", "update"],
   ["wireweaver-xs/sim", "sim"],
 ]);
+const SCRIPT = /\.[cm]?[jt]s$/i;
 const ENTRY = "\0entry";
 const USES_PROVIDER = /\bdevice\.(io|pin|Analog|Serial)\b/;
 const NATIVE = "\0native";
@@ -49,14 +50,29 @@ function isFile(path: string): boolean {
   return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
 }
 
-/** The main file of a project's folder. A file stands for itself. */
+/** The main file of a project's folder. A script stands for itself. */
 export function entryOf(project: string): string {
   const path = resolve(project);
   const entry = [path, join(path, "main.ts"), join(path, "main.js")].find(isFile);
-  if (entry) return entry;
+  if (entry && SCRIPT.test(entry)) return entry;
+  if (entry) throw new Error(`${project} is not a project. Give the folder that holds main.ts.`);
   throw new Error(
     `${project} ${existsSync(path) ? "has no main.ts or main.js" : "does not exist"}`,
   );
+}
+
+function badImport(importer: string, source: string, reason: string): Error {
+  return new Error(`${relative(".", importer)} imports "${source}", ${reason}`);
+}
+
+function ownModule(source: string, importer: string): string {
+  try {
+    const path = fileURLToPath(import.meta.resolve(source));
+    if (isFile(path)) return path;
+  } catch {
+    // Node's own error would name this file as the importer.
+  }
+  throw badImport(importer, source, "which wireweaver-xs does not have");
 }
 
 function device(entry: string, options: BundleOptions): Plugin {
@@ -72,14 +88,19 @@ function device(entry: string, options: BundleOptions): Plugin {
     name: "wwx-device",
     resolveId(source, importer) {
       if (aliases.has(source)) return aliases.get(source);
-      if (source.startsWith("wireweaver-xs/")) return fileURLToPath(import.meta.resolve(source));
+      if (!importer) return null;
+      if (source.startsWith("wireweaver-xs/")) return ownModule(source, importer);
       if (source.startsWith("embedded:")) {
-        this.error(`the simulator has no ${source}, which ${importer} imports`);
+        throw badImport(importer, source, "which the simulator does not have");
       }
-      if (!importer || !source.startsWith(".")) return null;
+      if (!source.startsWith(".")) return null;
       const path = resolve(dirname(importer), source);
       if (aliases.has(path)) return aliases.get(path);
-      return [path.replace(/\.js$/, ".ts"), `${path}.ts`].find(isFile);
+      const typeScript = [path.replace(/\.js$/, ".ts"), `${path}.ts`].find(isFile);
+      const isGenerated = basename(dirname(path)) === "generated" && path.endsWith(".js");
+      if (typeScript || !isGenerated || isFile(path)) return typeScript;
+      const schemas = `${basename(path, ".js")}.rs, .ts or .proto`;
+      throw badImport(importer, source, `but no schema ${schemas} lies beside that folder`);
     },
     load(id) {
       if (id === NATIVE) {
@@ -135,8 +156,7 @@ export async function bundle(project: string, options: BundleOptions): Promise<s
     ({ code, missing } = await link([...plugins(), ...(await packagePlugins())]));
   }
   for (const [source, importer] of missing) {
-    const file = relative(".", importer);
-    throw new Error(`${file} imports "${source}", which is neither installed nor in the simulator`);
+    throw badImport(importer, source, "which is neither installed nor in the simulator");
   }
   const data = JSON.stringify(JSON.stringify(options.data ?? null));
   return `(async (wwxData) => { "use strict";\n${code}})(${data});\n`;

@@ -29,8 +29,14 @@ test("each mistake in a project gets its own message", async () => {
     [project("\nconst = 1;"), /main\.js \(2:6\)/],
     [project('import "./gone.js";'), 'Could not resolve "./gone.js"'],
     [project('import "node:fs";'), /main\.js imports "node:fs", which is neither installed/],
-    [project('import "embedded:io/i2c";'), "the simulator has no embedded:io/i2c"],
-    [project('import "wireweaver-xs/nothing";'), "./nothing"],
+    [project('import "embedded:io/i2c";'), /^\S+main\.js imports "embedded:io\/i2c", which the/],
+    [
+      project('import "wireweaver-xs/nothing";'),
+      /main\.js imports .*nothing", which wireweaver-xs/,
+    ],
+    [project('import "wireweaver-xs/traits/nothing";'), "which wireweaver-xs does not have"],
+    [project('import "./generated/lamp.js";'), "no schema lamp.rs, .ts or .proto lies beside"],
+    [join(project({ "api.rs": "" }), "api.rs"), "api.rs is not a project"],
     [project("trace(1);\ntrace(/[a--b]/v);"), /XS cannot compile this line: .*\n +trace\(\/\[a--b/],
     [project('globalThis.eval("1");'), "a device cannot compile source text"],
   ];
