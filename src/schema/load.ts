@@ -1,6 +1,6 @@
 /** Reads a schema from disk. Each language's parser is loaded only when it is needed. */
-import { statSync } from "node:fs";
-import { basename, dirname, extname } from "node:path";
+import { existsSync, statSync } from "node:fs";
+import { basename, dirname, extname, join } from "node:path";
 import { fail, SchemaError } from "./diagnostics.js";
 import type { Api } from "./model.js";
 import { Project } from "./project.js";
@@ -30,6 +30,9 @@ async function read(project: Project, path: string, options: LoadOptions): Promi
   const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory();
   const isManifest = basename(path).toLowerCase() === "cargo.toml";
   const extension = extname(path).toLowerCase();
+  if (isFolder && !existsSync(join(path, "Cargo.toml"))) {
+    fail("this folder has no Cargo.toml, so it is not a crate", KINDS, path);
+  }
   if (isFolder || isManifest || extension === ".rs") {
     const { Crates } = await import("./rust/crates.js");
     const { readApi } = await import("./rust/read.js");

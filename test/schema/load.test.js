@@ -131,6 +131,7 @@ test("files that cannot be used are named, with the cause", async () => {
   await refuses(() => loadSchema(path("nothing.rs")), /nothing.rs: there is no such file/);
   await refuses(() => loadSchema(path("no/where.rs")), /where.rs: there is no such file/);
   await refuses(() => loadSchema(path("notes.txt")), /not a schema/);
+  await refuses(() => loadSchema(path("lost/src")), /src: this folder has no Cargo.toml/);
   await refuses(() => loadSchema(path("huge.rs")), /larger than the limit of 4194304/);
   await refuses(() => loadSchema(path("toml")), /Cargo.toml:2:8: /);
   await refuses(() => loadSchema(path("bare")), /has no version/);
