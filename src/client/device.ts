@@ -81,7 +81,8 @@ export class ConnectedDevice {
   async trait(definition: unknown, options?: CallOptions): Promise<object> {
     const tables = tablesFrom("device.trait", definition);
     for await (const place of this.#find(tables, options)) return traitAt(place);
-    throw new DeviceError("resource-missing", `The device has no such trait of ${nameOf(tables)}`);
+    const message = `The device's schema does not mount the trait that this needs, from ${nameOf(tables)}`;
+    throw new DeviceError("resource-missing", message);
   }
 
   async traits(definition: unknown, options?: CallOptions): Promise<Mounted<object>[]> {

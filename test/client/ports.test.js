@@ -79,7 +79,7 @@ test("bad addresses each get their own error", async () => {
   const file = join(scratchFolder(), "notes.txt");
   await failure(connect(file), "port-missing", /no port .*notes\.txt/);
   writeFileSync(file, "");
-  await failure(connect(file), "port-failed", /as a serial port/);
+  await failure(connect(file), "port-failed", /as a serial port: it is an ordinary file/);
   for (const address of ["", "gopher://127.0.0.1", "tcp://127.0.0.1", "tcp:", undefined, 5]) {
     await failure(connect(address), "bad-address");
   }

@@ -1,4 +1,5 @@
 /** A serial port of the operating system, through the package serialport. */
+import { statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { DeviceError, messageOf } from "../errors.js";
 import { type BytePort, DEFAULT_BAUD, flushed, type PortContext } from "./byte-port.js";
@@ -7,6 +8,15 @@ const PSEUDO_TERMINAL = /^\/dev\/(pts\/|ttys)\d+$/;
 /** A port that has just been closed stays locked until its last read has returned. */
 const BUSY_ATTEMPTS = 4;
 const BUSY_PAUSE_MS = 50;
+
+function isFileOrFolder(path: string): boolean {
+  try {
+    const stats = statSync(path);
+    return stats.isFile() || stats.isDirectory();
+  } catch {
+    return false;
+  }
+}
 
 /** The package reports only the system's text, in the words of POSIX or of Windows. */
 function openError(path: string, cause: unknown): DeviceError {
@@ -23,7 +33,9 @@ function openError(path: string, cause: unknown): DeviceError {
     const message = `No permission to open ${path}. On Linux, join its group, often "dialout".`;
     return new DeviceError("port-denied", message, { cause });
   }
-  return new DeviceError("port-failed", `Cannot open ${path} as a serial port: ${text}`, { cause });
+  const reason = isFileOrFolder(path) ? "it is an ordinary file or folder" : text;
+  const message = `Cannot open ${path} as a serial port: ${reason}`;
+  return new DeviceError("port-failed", message, { cause });
 }
 
 type Callback = (error: Error | null) => void;
