@@ -16,7 +16,7 @@ import { STANDARD_CRATES } from "../schema/standard-crates.js";
 import { apiOf, SCHEMA_OR_ADDRESS } from "./api-source.js";
 import { type DeviceOptions, deviceOptions } from "./device.js";
 import { print, report, warn } from "./terminal.js";
-import { examples } from "./usage.js";
+import { examples, UsageError } from "./usage.js";
 
 interface Options extends DeviceOptions {
   output?: string;
@@ -57,6 +57,11 @@ function protoOf(api: DescribedApi): ExportedProto {
 }
 
 async function run(source: string, options: Options): Promise<void> {
+  if (/\.([cm]?[jt]s|json)$/i.test(options.output ?? "")) {
+    throw new UsageError(
+      `cannot write ${options.output}: -o takes a .rs or .proto file, or a folder`,
+    );
+  }
   const api = await apiOf(source, options);
   const proto = options.proto || /\.proto$/i.test(options.output ?? "") ? protoOf(api) : undefined;
   if (!proto) for (const obstacle of obstaclesInRust(api, options.defaults)) warn(obstacle);

@@ -78,6 +78,13 @@ test("export writes a crate, and overwrites only when told to", async () => {
   await outputOf(wwx([...args, "--force"]));
 });
 
+test("export makes no crate in a folder that is named like a script", async () => {
+  const { status, stderr } = await wwx(["export", path("old.rs"), "-o", path("api.ts")]);
+  assert.is(status, 2);
+  assert.match(stderr, "-o takes a .rs or .proto file, or a folder");
+  assert.not.ok(existsSync(path("api.ts")));
+});
+
 test("export warns of what WireWeaver cannot read", async () => {
   const { stderr } = await wwx(["export", path("tree.rs")]);
   assert.match(stderr, /children: .* defaults.*\n.*Tree: .* recursive types/);
