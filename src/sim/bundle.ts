@@ -20,6 +20,8 @@ export interface BundleOptions {
   data?: unknown;
   /** Runs the project's own code as written, so that the counters see even a pointless allocation. */
   keepUnused?: boolean;
+  /** Refuses storage, sockets and updates, for want of which firmware would abort at each boot. */
+  bareMetal?: boolean;
 }
 
 const BOARD_MODULES = new Map([
@@ -37,6 +39,7 @@ const BOARD_MODULES = new Map([
   ["embedded:update", "update"],
   ["wireweaver-xs/sim", "sim"],
 ]);
+const NEEDS_A_SYSTEM = /^embedded:(storage\/|io\/socket\/|update$)/;
 const SCRIPT = /\.[cm]?[jt]s$/i;
 const ENTRY = "\0entry";
 const USES_PROVIDER = /\bdevice\.(io|pin|Analog|Serial)\b/;
@@ -87,6 +90,9 @@ function device(entry: string, options: BundleOptions): Plugin {
   return {
     name: "wwx-device",
     resolveId(source, importer) {
+      if (options.bareMetal && importer && NEEDS_A_SYSTEM.test(source)) {
+        throw badImport(importer, source, "which firmware without the Moddable SDK does not have");
+      }
       if (aliases.has(source)) return aliases.get(source);
       if (!importer) return null;
       if (source.startsWith("wireweaver-xs/")) return ownModule(source, importer);

@@ -7,7 +7,7 @@ import { buildStm32, CORTEX_M4 } from "./cortex-m.js";
 import { type AppImage, buildLibrary, compileApp } from "./library.js";
 import { runTool } from "./tools.js";
 
-export type FirmwareOptions = Partial<Omit<BundleOptions, "preludes">>;
+export type FirmwareOptions = Partial<Omit<BundleOptions, "preludes" | "bareMetal">>;
 
 async function compile(
   project: string,
@@ -15,7 +15,13 @@ async function compile(
   options: FirmwareOptions,
 ): Promise<AppImage> {
   const aliases = { [hostModule("pins")]: hostModule("board-pins"), ...options.aliases };
-  const script = await bundle(project, { engine: "xs", ...options, aliases, preludes: [] });
+  const script = await bundle(project, {
+    engine: "xs",
+    ...options,
+    aliases,
+    preludes: [],
+    bareMetal: true,
+  });
   await mkdir(folder, { recursive: true });
   return compileApp(script, folder);
 }

@@ -1,6 +1,8 @@
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
+import { buildFirmware } from "../../dist/sim/firmware.js";
 import { runOnXs } from "../support/xs.js";
 import { failureOf, project } from "./support.js";
 
@@ -41,6 +43,16 @@ test("each mistake in a project gets its own message", async () => {
     [project('globalThis.eval("1");'), "a device cannot compile source text"],
   ];
   for (const [folder, expected] of cases) assert.match(await failureOf(runOnXs(folder)), expected);
+});
+
+test("firmware that would abort at each boot for want of a module is not built", async () => {
+  const sources = ["embedded:storage/key-value", "embedded:io/socket/tcp"];
+  for (const source of [...sources, "wireweaver-xs/traits/firmware-update"]) {
+    const output = join(project(), "build");
+    const failure = await failureOf(buildFirmware(project(`import "${source}";`), output));
+    assert.match(failure, /imports "embedded:.*", which firmware without the Moddable SDK/);
+    assert.not.ok(existsSync(output));
+  }
 });
 
 test("a project that mentions the global `device` gets it", async () => {
