@@ -42,7 +42,8 @@ class StreamingCall {
   #responsesTaken = 0;
   #requestCredit = 0;
   #onRequestCredit: (() => void) | undefined;
-  #abandon!: (error: unknown) => void;
+  /** Set when the call starts. What comes before that is for another host. */
+  #abandon: ((error: unknown) => void) | undefined;
 
   constructor(
     private readonly call: Call,
@@ -51,22 +52,33 @@ class StreamingCall {
     private readonly path: number[],
   ) {}
 
+  /** Whether the element is ours. On a shared device, another host may have it. */
+  async claim(): Promise<boolean> {
+    const { peer } = this.presence;
+    const { name: label, proto } = this.translator.rpc.method;
+    const id = proto.serverStreaming ? CallId.Responses : CallId.Requests;
+    const opened = this.#open(id);
+    const request: Request = {
+      path: [...this.path, id],
+      kind: "StreamSideband",
+      command: { tag: "FrameSync" },
+    };
+    // WireWeaver's servers need not answer a sideband.
+    const answer = peer.isOurs ? peer.request(request, { label, timeout: Infinity }) : undefined;
+    const [event] = await Promise.all([answer, opened]);
+    if (event?.kind === "Error") throw refusal(label, event);
+    return event?.kind !== "StreamSideband";
+  }
+
   /** Requests are served in order, so all that starts the call goes out at once. */
   run(payload: Uint8Array): Promise<Uint8Array | undefined> {
     const { call, presence, translator } = this;
     const { serverStreaming, clientStreaming } = translator.rpc.method.proto;
     return new Promise((resolve, reject) => {
       this.#abandon = reject;
-      if (serverStreaming) {
-        this.#open(CallId.Responses, { onData: (item) => this.#forward(item) });
-        this.#grant(RESPONSE_WINDOW);
-      }
-      if (clientStreaming) {
-        this.#open(CallId.Requests, {
-          onSignal: (signal) => signal.tag === "User" && this.#credit(signal.value),
-        });
-        this.#upload().catch(reject);
-      }
+      if (serverStreaming) this.#grant(RESPONSE_WINDOW);
+      if (serverStreaming && clientStreaming) this.#open(CallId.Requests).catch(reject);
+      if (clientStreaming) this.#upload().catch(reject);
       const start: Request = { path: [...this.path, CallId.Run], kind: "Call", payload };
       run(call, presence, translator, start).then(resolve, reject);
     });
@@ -78,20 +90,23 @@ class StreamingCall {
     await Promise.allSettled(this.#watches.map(async (watch) => (await watch).close()));
   }
 
-  #open(id: number, listeners: Partial<Observer>): void {
+  #open(id: number): Promise<Watch> {
     const { device, peer } = this.presence;
     const observer: Observer = {
       target: { path: [...this.path, id] },
       kind: "stream",
       label: this.call.method.name,
       check: (current) => current === peer || this.presence.lost.throwIfAborted(),
-      onData() {},
+      onData: (item) => id === CallId.Responses && this.#abandon && this.#forward(item),
+      onSignal: (signal) => {
+        const isCredit = id === CallId.Requests && signal.tag === "User";
+        if (isCredit && this.#abandon) this.#credit(signal.value);
+      },
       onEnd() {},
-      ...listeners,
     };
     const watch = sessionOf(device).watch(observer, { tag: "NoLimit" }, { timeout: Infinity });
-    watch.catch(this.#abandon);
     this.#watches.push(watch);
+    return watch;
   }
 
   /** An error in answer ends the call. */
@@ -100,7 +115,7 @@ class StreamingCall {
     this.presence.peer
       .request(request, { label, timeout: Infinity, ...options })
       .then(
-        (event) => event?.kind === "Error" && this.#abandon(refusal(label, event)),
+        (event) => event?.kind === "Error" && this.#abandon?.(refusal(label, event)),
         this.#abandon,
       );
   }
@@ -121,7 +136,7 @@ class StreamingCall {
       }
       this.call.write(this.translator.itemOf(item));
     } catch (error) {
-      return this.#abandon(error);
+      return this.#abandon?.(error);
     }
     if (++this.#responsesTaken !== RESPONSE_WINDOW / 2) return;
     void this.call.drained().then(() => {
@@ -169,22 +184,33 @@ class Slots {
   /** Makes a call in a free element, which it keeps until it has ended and been closed. */
   async take(call: Call, make: (index: number) => StreamingCall): Promise<StreamingCall> {
     const free = await (this.#free ??= this.#list());
-    while (free.length === 0 && this.#closing.size > 0) await Promise.race(this.#closing);
-    call.signal.throwIfAborted();
-    const index = free.shift();
-    if (index === undefined) {
-      const text = `the device is busy: it runs ${this.#count} calls of ${this.rpc.method.name} at once`;
-      throw new StatusError(Code.RESOURCE_EXHAUSTED, text);
+    const taken = new Set<number>();
+    const next = (): number => free.findIndex((index) => !taken.has(index));
+    for (;;) {
+      while (next() < 0 && this.#closing.size > 0) await Promise.race(this.#closing);
+      call.signal.throwIfAborted();
+      if (next() < 0) {
+        const text = `the device is busy: it runs ${this.#count} calls of ${this.rpc.method.name} at once`;
+        throw new StatusError(Code.RESOURCE_EXHAUSTED, text);
+      }
+      const [index] = free.splice(next(), 1);
+      const streaming = make(index);
+      const release = (): void => this.#release(streaming, () => free.push(index));
+      call.signal.addEventListener("abort", release);
+      if (await streaming.claim()) return streaming;
+      call.signal.throwIfAborted();
+      call.signal.removeEventListener("abort", release);
+      release();
+      taken.add(index);
     }
-    const streaming = make(index);
-    call.signal.addEventListener("abort", () => {
-      const closing = streaming.close().then(() => {
-        this.#closing.delete(closing);
-        free.push(index);
-      });
-      this.#closing.add(closing);
+  }
+
+  #release(streaming: StreamingCall, onFree: () => void): void {
+    const closing = streaming.close().then(() => {
+      this.#closing.delete(closing);
+      onFree();
     });
-    return streaming;
+    this.#closing.add(closing);
   }
 
   async #list(): Promise<number[]> {

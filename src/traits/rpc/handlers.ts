@@ -12,6 +12,9 @@ export type { Receiving, Responding, RpcCall, StreamingOptions } from "./types.j
 type Run = (first: unknown, second?: unknown) => unknown;
 type Start = (request: unknown, id: number, index: number) => unknown;
 
+/** The answer to a claim that comes too late. */
+const TAKEN = Object.freeze({ tag: "User", value: 0 });
+
 /** The server copies the arguments of async functions alone, and a generator needs that too. */
 function startFor(run: Run, start: Start): Start {
   const kind = (run as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];
@@ -80,6 +83,14 @@ function streaming(run: Run, kind: T.StreamKind, options: T.StreamingOptions = {
   const resume = (index: number): void => calls[index]?.resume();
   const cancel = (index: number): void => calls[index]?.cancel();
 
+  // The hosts of a shared device look like one. An element is its first claimant's until all have closed it.
+  const claimed = new Array<boolean>(count).fill(false);
+  function claim(index: number): object | undefined {
+    if (claimed[index] || calls[index]) return TAKEN;
+    claimed[index] = true;
+    return undefined;
+  }
+
   const start: Start = (request, id, index) => {
     const problem = calls[index]
       ? status(Code.ResourceExhausted, "this call is in use")
@@ -104,18 +115,27 @@ function streaming(run: Run, kind: T.StreamKind, options: T.StreamingOptions = {
       canceller(calls),
     ),
     responses: {
-      // A host that never gives credit is paced by the link alone.
-      onOpen: (index: number) => (credits[index] = Infinity),
-      onSideband({ tag, value }: { tag: string; value: number }, index: number): void {
-        if (tag !== "User") return;
+      onOpen(index: number): void {
+        claimed[index] = false;
+        // A host that never gives credit is paced by the link alone.
+        credits[index] = Infinity;
+      },
+      onSideband({ tag, value }: { tag: string; value: number }, index: number): unknown {
+        if (tag === "FrameSync") return claim(index);
+        if (tag !== "User") return undefined;
         credits[index] = value + (credits[index] === Infinity ? 0 : credits[index]);
-        resume(index);
+        return resume(index);
       },
       onWritable: resume,
       onClose: cancel,
     },
     requests: {
       write: (request: unknown, index: number) => calls[index]?.receive(request),
+      onOpen(index: number): void {
+        if (!lanes.responses) claimed[index] = false;
+      },
+      onSideband: ({ tag }: { tag: string }, index: number) =>
+        tag === "FrameSync" && !lanes.responses ? claim(index) : undefined,
       onWritable: resume,
       onClose: cancel,
     },
