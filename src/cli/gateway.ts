@@ -11,7 +11,7 @@ import type { DeviceConfig } from "../gateway/devices.js";
 import { formatEndpoint } from "../gateway/listener.js";
 import { defineClient } from "./gateway-client.js";
 import { untilInterrupted } from "./interruption.js";
-import { checkNamesDiffer, namedDevices } from "./named-devices.js";
+import { checkAddressesDiffer, checkNamesDiffer, namedDevices } from "./named-devices.js";
 import { print, report, warn } from "./terminal.js";
 import {
   checked,
@@ -35,6 +35,7 @@ function configOf({ config: path, device = [], baud, dtr, rts, ...flags }: Optio
   const config = { ...file, ...flags, devices };
   if (devices.length === 0) throw new UsageError("name a device with --device, or in --config");
   checkNamesDiffer(devices);
+  checkAddressesDiffer(devices);
   if ((config.tlsCert === undefined) !== (config.tlsKey === undefined)) {
     throw new UsageError("--tls-cert and --tls-key go together");
   }

@@ -17,6 +17,16 @@ export function namedDevices(
   });
 }
 
+/** Two connections to one port would take it from each other without end. */
+export function checkAddressesDiffer(devices: readonly NamedDevice[]): void {
+  const nameByAddress = new Map<string, string>();
+  for (const { name, address } of devices) {
+    const other = nameByAddress.get(address);
+    if (other) throw new UsageError(`${other} and ${name} have the same address`);
+    nameByAddress.set(address, name);
+  }
+}
+
 export function checkNamesDiffer(devices: readonly NamedDevice[]): void {
   const names = new Set<string>();
   for (const { name } of devices) {

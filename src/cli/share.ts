@@ -3,7 +3,12 @@ import { linksTo } from "../client/links/address.js";
 import { checkName } from "../client/links/nats-address.js";
 import { SharedDevice } from "../fleet/shared-device.js";
 import { untilInterrupted } from "./interruption.js";
-import { checkNamesDiffer, type NamedDevice, namedDevices } from "./named-devices.js";
+import {
+  checkAddressesDiffer,
+  checkNamesDiffer,
+  type NamedDevice,
+  namedDevices,
+} from "./named-devices.js";
 import { type Host, hostsFor, type ListenOptions } from "./share-hosts.js";
 import { oneLine, print, report, styled } from "./terminal.js";
 import {
@@ -17,15 +22,6 @@ import {
 
 interface Options extends ListenOptions, LineOptions {
   device?: NamedDevice[];
-}
-
-function checkAddressesDiffer(devices: NamedDevice[]): void {
-  const nameByAddress = new Map<string, string>();
-  for (const { name, address } of devices) {
-    const other = nameByAddress.get(address);
-    if (other) throw new UsageError(`${other} and ${name} have the same address`);
-    nameByAddress.set(address, name);
-  }
 }
 
 async function sharedDevice(

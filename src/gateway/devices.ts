@@ -33,9 +33,10 @@ export interface Presence {
 export class NamedDevice {
   readonly name: string;
   presence: Presence | undefined;
-  /** Settles when the first attempt to connect has ended, either way. */
+  /** Resolves when the first attempt to connect has ended. Rejects only for a faulty address. */
   readonly firstAttempt: Promise<void>;
   #endFirstAttempt!: () => void;
+  #refuseAddress!: (error: Error) => void;
   #absence = "not connected yet";
   #loss = new AbortController();
 
@@ -44,7 +45,10 @@ export class NamedDevice {
     private readonly onChange: (news: string) => void,
   ) {
     this.name = config.name;
-    this.firstAttempt = new Promise((resolve) => (this.#endFirstAttempt = resolve));
+    this.firstAttempt = new Promise((resolve, reject) => {
+      this.#endFirstAttempt = resolve;
+      this.#refuseAddress = reject;
+    });
   }
 
   /** Throws UNAVAILABLE if the device is absent. */
@@ -61,6 +65,9 @@ export class NamedDevice {
         await this.#follow(await connect(address, { baud, dtr, rts, signal: stop }), stop);
         delay = FIRST_RETRY_MS;
       } catch (error) {
+        if (error instanceof DeviceError && error.code === "bad-address") {
+          this.#refuseAddress(new Error(`${this.name}: ${error.message}`, { cause: error }));
+        }
         if (!stop.aborted) this.#leave(error);
       }
       await sleep(delay, undefined, { signal: stop }).catch(() => {});

@@ -34,6 +34,7 @@ function makePrivate(folder: string, holdsOnlyOurs: boolean): void {
 }
 
 function prepare(folder: string): void {
+  if (fs.statSync(folder, { throwIfNoEntry: false })?.isFile()) throw new Error("it is no folder");
   fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
   const names = fs.readdirSync(folder);
   const drafts = names.filter((name) => name.startsWith(DRAFT_PREFIX));

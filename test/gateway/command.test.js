@@ -58,6 +58,9 @@ test("wrong usage ends with 2, and a broken schema with 1", async () => {
     [[], 2, "name a device"],
     [["--device", "lamp"], 2, "name=address"],
     [[...lamp, ...lamp], 2, "two devices are named lamp"],
+    [[...lamp, "--device", `fan=${broken}.port`], 2, "lamp and fan have the same address"],
+    [["--device", "lamp=tcp://"], 1, 'lamp: "tcp://" should have the form'],
+    [[...lamp, "--state", broken], 1, "it is no folder"],
     [[...lamp, "--listen", "here"], 2, "host:port"],
     [[...lamp, "--insecure", "--proto", broken], 1, "a.proto:1:9"],
   ];
