@@ -59,8 +59,14 @@ async function readPage(): Promise<Map<string, Content>> {
   return files;
 }
 
+/** What the page knows a device by: a URL may hold a password, and its query a token. */
+function withoutSecrets(address: string): string {
+  return address.replace(/:\/\/(?:[^?]*@)?([^?]*).*/s, "://$1");
+}
+
 async function settingsOf(options: ConsoleOptions): Promise<Settings> {
-  const { address, description } = options;
+  const { description } = options;
+  const address = options.address && withoutSecrets(options.address);
   const { baud, dtr, rts, timeout, connectTimeout } = options.connect;
   return {
     address,
@@ -93,7 +99,7 @@ export async function startConsole(options: ConsoleOptions): Promise<ConsoleServ
   const files = await readPage();
   const holders = new Map<string, Relay>();
   /** A port stays on offer while it is unplugged, so that its page can wait for it. */
-  const offered = new Set(options.address === undefined ? [] : [options.address]);
+  const offered = new Set(options.address === undefined ? [] : [withoutSecrets(options.address)]);
   const sockets = new WebSocketServer({ noServer: true, maxPayload: MAX_PAYLOAD_BYTES });
 
   async function currentSettings(): Promise<Settings> {
@@ -125,7 +131,7 @@ export async function startConsole(options: ConsoleOptions): Promise<ConsoleServ
     const connect = { ...options.connect, ...(isBaud && { baud: wantedBaud }) };
     const earlier = holders.get(address);
     earlier?.end(TAKEN_OVER);
-    holders.set(address, new Relay(socket, address, connect, earlier?.released));
+    holders.set(address, new Relay(socket, options.address ?? address, connect, earlier?.released));
   }
 
   async function upgrade(request: IncomingMessage, stream: Duplex, head: Buffer): Promise<void> {

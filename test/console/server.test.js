@@ -5,7 +5,7 @@ import { createServer } from "node:net";
 import { text } from "node:stream/consumers";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { WebSocket } from "ws";
+import { WebSocket, WebSocketServer } from "ws";
 import { NOT_OFFERED, RELAY_PROTOCOL } from "../../dist/console/relay-messages.js";
 import { eventually, wwx } from "../support/projects.js";
 import { startConsole } from "./support.js";
@@ -100,6 +100,27 @@ test("the page reaches no address but the one given", async () => {
   socket.send(JSON.stringify({ type: "open" }));
   assert.is(await closed, NOT_OFFERED);
   assert.is(other.visits, 0);
+});
+
+test("the page is not told a password or token, which still reach the device", async () => {
+  const gate = new WebSocketServer({ host: "127.0.0.1", port: 0 });
+  await once(gate, "listening");
+  const place = `127.0.0.1:${gate.address().port}/rig`;
+  const guarded = await startConsole(`ws://ann:PASSWORD@${place}?token=SEC@RET`);
+  try {
+    const { address } = await (await fetch(`${guarded.url}settings.json`)).json();
+    assert.is(address, `ws://${place}`);
+    const { host, origin } = new URL(guarded.url);
+    const link = `ws://${host}/link?${new URLSearchParams({ address })}`;
+    const socket = new WebSocket(link, RELAY_PROTOCOL, { origin });
+    await once(socket, "open");
+    socket.send(JSON.stringify({ type: "open" }));
+    const [, visit] = await once(gate, "connection");
+    assert.is(visit.url, "/rig?token=SEC@RET");
+  } finally {
+    await guarded.stop();
+    gate.close();
+  }
 });
 
 test("nonsense ends one connection, and frees the device", async () => {
