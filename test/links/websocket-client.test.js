@@ -74,4 +74,9 @@ test("what is not a WireWeaver server is told apart", async () => {
   await failure(connect("ws:", patient), "bad-address", /ws:\/\/host:port/);
 });
 
+test("wss:// to a server without TLS says so", () =>
+  withServer(greetAndRefuse, (address) =>
+    failure(connect(address.replace("ws:", "wss:")), "port-failed", /does not speak TLS/),
+  ));
+
 test.run();

@@ -7,10 +7,18 @@ import { closedByPeer, type MessageSocket, type SocketEvents } from "./websocket
 const MAX_PAYLOAD_BYTES = 128 * 1024;
 
 const REFUSALS: Record<number, [ErrorCode, string] | undefined> = {
-  401: ["port-denied", "asks for credentials"],
+  401: ["port-denied", "asks for credentials, or refuses those given"],
   403: ["port-denied", "refuses this client"],
   409: ["port-busy", "has another client"],
 };
+
+function handshakeError(origin: string, cause: Error): DeviceError {
+  // OpenSSL's words, by its version, for an answer that is not TLS.
+  if (!/wrong version number|packet length too long/.test(cause.message)) {
+    return openError(origin, cause);
+  }
+  return new DeviceError("port-failed", `${origin} does not speak TLS. Try ws://.`, { cause });
+}
 
 export function openNodeSocket(url: string, events: SocketEvents): MessageSocket {
   const { origin } = new URL(url);
@@ -29,7 +37,7 @@ export function openNodeSocket(url: string, events: SocketEvents): MessageSocket
     events.onEnd(new DeviceError(code, `${origin} ${why} (HTTP ${statusCode})`));
   });
   socket.on("error", (cause) => {
-    if (!hasOpened) return events.onEnd(openError(origin, cause));
+    if (!hasOpened) return events.onEnd(handshakeError(origin, cause));
     events.onEnd(
       new DeviceError("disconnected", `${origin} is gone (${cause.message})`, { cause }),
     );
