@@ -101,6 +101,9 @@ test("every entry exists, and has typings under node16 and bundler", async () =>
     (entry, n) => `export * as entry${n} from "wireweaver-xs${entry.slice(1)}";`,
   );
   writeFiles(installed.folder, { "entries.mts": lines.join("\n") });
+  writeFiles(installed.lamp, {
+    "led.ts": "new device.io.Digital({ pin: device.pin.led, mode: device.io.Digital.Output });",
+  });
   for (const [module, resolution] of [
     ["node16", "node16"],
     ["esnext", "bundler"],
