@@ -124,6 +124,7 @@ export function serve<Types extends ApiTypes>(
   options: ServeOptions = NO_OPTIONS,
 ): Server<Types["server"]> {
   if (definition?.format !== 1) throw new TypeError("serve needs an API that wwx gen has written");
+  if (!transport?.open) throw new TypeError("serve needs a link, such as serial()");
   const { maxMessage = Setting.MaxMessage, streamBuffer = 0 } = options;
   if (!(
     maxMessage >= Setting.LeastMessage &&

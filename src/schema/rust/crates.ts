@@ -76,7 +76,9 @@ export class Crates {
     const installed = standardFolder(name) ?? this.#npmFolder(name, from);
     if (!installed) {
       const meant = nearest(name, STANDARD_CRATES.keys());
-      const fix = `Add ${key} = { path = "..." } to [dependencies] in a Cargo.toml, or install an npm package that holds the crate. Crates are never downloaded.`;
+      const fix =
+        `Add ${key} = { path = "..." } to [dependencies] in a Cargo.toml, ` +
+        "or install an npm package that holds the crate. Crates are never downloaded.";
       fail(`crate ${name} was not found`, meant ? `Did you mean ${meant}?` : fix, at);
     }
     const scope = this.inFolder(installed);
