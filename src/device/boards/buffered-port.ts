@@ -1,1 +1,5 @@
-export { default } from "./port.js";
+import Port from "./port.js";
+
+// Not a re-export, for the reason that port.ts gives.
+const BufferedPort = Port;
+export default BufferedPort;
