@@ -1,12 +1,9 @@
 import type { Field, NamedType, Type, Variant } from "../schema/model.js";
 import { propertyName } from "../schema/names.js";
+import { isByte } from "../schema/types.js";
 
 /** Stands for a value that would have to contain itself. */
 const ENDLESS = Symbol("endless");
-
-function isByte(type: Type): boolean {
-  return type.kind === "integer" && type.bits === 8 && type.align === "byte" && !type.signed;
-}
 
 /** The plainest value of each type: 0, false, empty, None, Ok, and an enum's first variant. */
 export class ZeroValues {
